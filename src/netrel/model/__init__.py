@@ -1,0 +1,1 @@
+"""Attributes become numbers here, and a graph becomes a network of integer nodes."""

@@ -1,0 +1,40 @@
+"""Where a graph came from, so that later errors can name a file and a line."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+import networkx as nx
+
+
+@dataclass
+class Origin:
+    """What a reader knows beyond the graph itself."""
+
+    path: str = ""
+    format: str = ""
+    notes: list[str] = field(default_factory=list)  # assumptions made while reading
+    node_lines: dict[Hashable, int] = field(default_factory=dict)
+    link_lines: dict[tuple[Hashable, Hashable, Hashable], int] = field(default_factory=dict)
+
+    def place_of_node(self, node: Hashable) -> str:
+        """A prefix such as 'lan.graphml, line 12: '; empty for a graph built in memory."""
+        return self._place(self.node_lines.get(node))
+
+    def place_of_link(self, u: Hashable, v: Hashable, key: Hashable) -> str:
+        """The same prefix for a link, whichever way round its ends are given."""
+        return self._place(self.link_lines.get((u, v, key)) or self.link_lines.get((v, u, key)))
+
+    def _place(self, line: int | None) -> str:
+        if not self.path:
+            return ""
+        return f"{self.path}, line {line}: " if line else f"{self.path}: "
+
+
+def attach(graph: nx.Graph, origin: Origin) -> None:
+    """Remember the origin outside `graph.graph`, where it would break other libraries' writers."""
+    graph._netrel_origin = origin
+
+
+def origin_of(graph: nx.Graph) -> Origin:
+    """The origin of a loaded graph; a blank one for any other."""
+    return getattr(graph, "_netrel_origin", None) or Origin()

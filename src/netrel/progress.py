@@ -1,0 +1,27 @@
+"""Progress of long runs. Solvers report here; the command line listens."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Listener = Callable[[str, float | None], None]
+
+COMPILING = "Compiling the solver for this machine (first use only)"
+
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+def report(task: str, fraction: float | None = None) -> None:
+    """Say what is under way and, if known, what part of it is done."""
+    if listener := _listener.get():
+        listener(task, fraction)
+
+
+@contextmanager
+def listening(listener: Listener | None) -> Iterator[None]:
+    """Send the reports made inside the block to `listener`; None silences them."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

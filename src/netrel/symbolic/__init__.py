@@ -1,0 +1,1 @@
+"""Polynomials, formulas and derivations."""
