@@ -1,0 +1,99 @@
+"""The links, nodes and risk groups of a graph, each with the law by which it fails."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+import networkx as nx
+
+from netrel.errors import InputError
+from netrel.model.attributes import recognised
+from netrel.model.geography import distance_km, position
+from netrel.model.laws import KINDS, Law, read_groups, read_law
+from netrel.model.names import LinkKey, Names
+from netrel.model.quantities import Value, parse
+from netrel.origin import origin_of
+
+ElementKind = Literal["link", "node", "risk group"]
+
+_BLANK = Law()
+
+
+class Element(NamedTuple):
+    """Something that can fail."""
+
+    kind: ElementKind
+    key: Any  # (u, v, key), a node key, or a group's name
+    law: Law
+    attributes: Mapping[str, Any]  # under their canonical names, as written
+    groups: tuple[str, ...] = ()
+    tail: Hashable | None = None  # the node that a one-way link leaves
+
+
+def name_of(names: Names, kind: ElementKind, key: Any) -> str:
+    """What to call an element."""
+    return names.of_link(key) if kind == "link" else names.of_node(key) if kind == "node" else key
+
+
+def place_of(names: Names, kind: ElementKind, key: Any) -> str:
+    """The start of a message about an element, as in 'lan.graphml, line 12: link A-B'."""
+    origin = origin_of(names.graph)
+    line = origin.place_of_link(*key) if kind == "link" else origin.place_of_node(key)
+    return f"{line}{kind} {name_of(names, kind, key)}"
+
+
+def read_nodes(names: Names) -> Iterator[Element]:
+    """Every node, with a blank law where it has no value."""
+    for node, data in names.graph.nodes(data=True):
+        try:
+            yield _element("node", node, recognised(data))
+        except InputError as error:
+            raise InputError(f"{place_of(names, 'node', node)}: {error}") from None
+
+
+def read_links(names: Names) -> Iterator[Element]:
+    """Every link, with a blank law where it has no value."""
+    graph = names.graph
+    directed = graph.is_directed()
+    for key, data in _links(graph):
+        try:
+            link = _element("link", key, recognised(data))
+            if directed or "from_node" in link.attributes:
+                link = link._replace(tail=_tail(names, key, link.attributes.get("from_node", key[0])))
+        except InputError as error:
+            raise InputError(f"{place_of(names, 'link', key)}: {error}") from None
+        yield link
+
+
+def length_of(names: Names, link: Element) -> Value | None:
+    """A link's `length_km`, else the distance between its ends, else None."""
+    if "length_km" in link.attributes:
+        what = f"{place_of(names, 'link', link.key)}: length_km"
+        return parse(link.attributes["length_km"], KINDS["length_km"], what)
+    a, b = (position(recognised(names.graph.nodes[end])) for end in link.key[:2])
+    # Ends at one spot are a place known only roughly, not a cable that cannot be cut.
+    return Fraction(distance_km(a, b)) if a and b and a != b else None
+
+
+def _links(graph: nx.Graph) -> Iterator[tuple[LinkKey, dict[Hashable, Any]]]:
+    if graph.is_multigraph():
+        return (((u, v, key), data) for u, v, key, data in graph.edges(keys=True, data=True))
+    return (((u, v, 0), data) for u, v, data in graph.edges(data=True))
+
+
+def _element(kind: ElementKind, key: Any, found: dict[str, Any]) -> Element:
+    if not found:
+        return Element(kind, key, _BLANK, found)
+    groups = tuple(read_groups(found["risk_groups"])) if "risk_groups" in found else ()
+    return Element(kind, key, read_law(found, bundles=kind == "link"), found, groups)
+
+
+def _tail(names: Names, link: LinkKey, raw: object) -> Hashable:
+    ends = link[:1] if names.graph.is_directed() else link[:2]
+    if raw in ends:
+        return ends[ends.index(raw)]
+    for spelled in (str, names.of_node):
+        for end in ends:
+            if spelled(end) == str(raw).strip():
+                return end
+    raise InputError(f"from_node is {raw!r}. Give the end it leaves: {' or '.join(map(repr, ends))}.")

@@ -1,0 +1,264 @@
+"""A graph read once: its elements, the network for any terminals, and the chances for any values."""
+
+import warnings
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
+
+import networkx as nx
+
+from netrel.errors import InputError, NetrelWarning, listing
+from netrel.model import attributes, quantities
+from netrel.model.arithmetic import FLOATS, Arithmetic
+from netrel.model.chance import Chance, Number
+from netrel.model.elements import Element, length_of, name_of, place_of, read_links, read_nodes
+from netrel.model.laws import KINDS, ONE, Law
+from netrel.model.measures import measured
+from netrel.model.names import Names
+from netrel.model.network import NO_GROUPS, Link, Network, Term
+from netrel.model.parameters import Resolver, Settings, UnboundError, bind, read_defaults
+from netrel.model.quantities import Parameter
+from netrel.origin import origin_of
+
+Terminals = Iterable[Hashable] | None  # node keys or labels, "all", or None for the nodes marked so
+
+_REMEDIES = {
+    "p": "Give each a reliability, or set p or q for them all (-p 0.999).",
+    "time": "Set time (--time '24 h').",
+    "repair_time": "Give each an mttr or a repair_rate, or set repair_time for all (--repair-time '4 h').",
+}
+
+
+class Model:
+    """The one interpretation of a graph's attributes.
+
+    `elements` lists the links in the graph's order, then the nodes that can fail, then the risk groups.
+    An element's position is its term in networks and its index in lists of chances.
+    """
+
+    def __init__(self, graph: nx.Graph, settings: Settings) -> None:
+        if not isinstance(graph, nx.Graph):
+            raise InputError(
+                f"The graph is a {type(graph).__name__}. Give a networkx graph, or use netrel.load."
+            )
+        self.graph, self.settings, self.names = graph, settings, Names(graph)
+        self.place = origin_of(graph).place_of_node(None)
+        self.notes: list[str] = []
+        self.nodes = list(read_nodes(self.names))
+        self.index = {node.key: at for at, node in enumerate(self.nodes)}
+        self.defaults = read_defaults(attributes.recognised(graph.graph).get("parameters", ""), self.place)
+        self._given = {*self.defaults, *settings.keywords, *map(str, settings.values or ())}
+        links = self._completed(list(read_links(self.names)))
+        failing = [node for node in self._completed(self.nodes) if not node.law.is_blank]
+        groups = sorted({name for element in (*links, *self.nodes) for name in element.groups})
+        self.elements = [*links, *failing, *(Element("risk group", g, Law(Parameter(g)), {}) for g in groups)]
+        self._groups = {name: len(links) + len(failing) + at for at, name in enumerate(groups)}
+        self._failing = {self.index[node.key]: len(links) + at for at, node in enumerate(failing)}
+        self.links = [self._link(term, link) for term, link in enumerate(links)]
+        # Laws are told apart by identity: most elements share one, and hashing fractions is slow.
+        self._laws = {id(element.law): element.law for element in self.elements}
+        written = (e.attributes.values() for e in self.elements if e.attributes)
+        self.parameters = {name for law in self._laws.values() for name in law.parameters}
+        self.parameters |= {
+            raw.strip() for raws in written for raw in raws if isinstance(raw, str)
+        } & self._given
+        self._check_measure()
+        self._warn_of_misspellings()
+
+    def name(self, term: Term) -> str:
+        """What to call an element."""
+        return name_of(self.names, *self.elements[term][:2])
+
+    def node_name(self, node: int) -> str:
+        """What to call a network's node."""
+        return self.names.of_node(self.nodes[node].key)
+
+    def place_of(self, element: Element) -> str:
+        """The start of a message about an element: its file, line and name."""
+        return place_of(self.names, element.kind, element.key)
+
+    def terminals(self, terminals: Terminals) -> list[int]:
+        """The network's nodes for what the user named, in the order given."""
+        if not self.nodes:
+            raise InputError(f"{self.place}The network has no nodes. Give one with at least one node.")
+        if isinstance(terminals, str) and terminals == "all":
+            return list(range(len(self.nodes)))
+        if terminals is None:
+            named: list[object] = [node.key for node in self.nodes if self._is_marked(node)]
+        else:
+            one = isinstance(terminals, str) or not isinstance(terminals, Iterable)
+            named = [terminals] if one else list(terminals)
+            for name in named:
+                if (other := self.names.shadowed(name)) is not None:
+                    self.note(
+                        f"{name!r} is taken as a node id, though it is also the label of node {other!r}."
+                    )
+        if not named:
+            raise InputError(
+                f"{self.place}No terminals are given. Name the nodes that must stay connected, ask for all "
+                "(--all), or give nodes the attribute terminal = true."
+            )
+        return list(dict.fromkeys(self.index[self.names.node(name)] for name in named))
+
+    def network(self, terminals: Terminals) -> Network:
+        """The question of whether these terminals stay connected."""
+        nodes = self.terminals(terminals)
+        network = self.network_of(nodes)
+        if (terminals is None or isinstance(terminals, str)) and len(nodes) > 1 and network.directed:
+            self.note(f"With one-way links the first terminal, {self.node_name(nodes[0])}, is the source.")
+        return network
+
+    def network_of(self, nodes: list[int]) -> Network:
+        """The same for terminals that are already numbered."""
+        required = frozenset(self._groups[name] for node in nodes for name in self.nodes[node].groups)
+        return Network(self.links, self._failing, nodes, len(self.elements), required)
+
+    def resolver(
+        self, arithmetic: Arithmetic = FLOATS, values: Mapping[str, object] | None = None
+    ) -> Resolver:
+        """Numbers for this model's values; `values` overrides those of the settings."""
+        settings = self.settings
+        if values:
+            keywords = {name: None for name in settings.keywords if name in values}
+            settings = replace(settings, **keywords, values={**(settings.values or {}), **values})  # type: ignore[arg-type]
+        return Resolver(bind(self.defaults, settings, self.parameters), arithmetic)
+
+    def chances(self, resolver: Resolver | None = None) -> list[Chance]:
+        """The chance of every element: in floats, unless the resolver has another arithmetic."""
+        resolver = resolver or self.resolver()
+        try:
+            found = {key: self.chance(law, resolver) for key, law in self._laws.items()}
+        except UnboundError as error:
+            raise self._unbound(error.name, resolver) from None
+        for name in sorted(self.settings.keywords.keys() - resolver.consulted):
+            self.note(f"{name} has no effect here: no link or node depends on it.")
+        return [found[id(element.law)] for element in self.elements]
+
+    def chance(self, law: Law, resolver: Resolver) -> Chance:
+        """The chance of one law, as a whole bundle."""
+        measure = self.settings.measure
+        if law.reliability is not None:
+            one = resolver.chance(law.reliability)
+        elif law.unreliability is not None:
+            one = resolver.chance(law.unreliability).flipped()
+        else:
+            time = None if measure == "availability" else resolver.number(Parameter("time"), quantities.HOURS)
+            mttr = None if measure == "mission" else mttr_of(law, resolver)
+            one = measured(measure, failure_rate_of(law, resolver), mttr, time, resolver.arithmetic)
+        if law.count == law.min_up == ONE:
+            return one
+        count, min_up = (resolver.number(getattr(law, name), KINDS[name]) for name in ("count", "min_up"))
+        return resolver.arithmetic.bundle(one, count, min_up)
+
+    def note(self, text: str) -> None:
+        """Record an assumption for the user, once."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def _completed(self, elements: list[Element]) -> list[Element]:
+        """With blank laws filled in from lengths or the default parameters, where those apply."""
+        by_length = "cuts_per_km_year" in self._given
+        nodes_fail = not self._given.isdisjoint(("node_p", "node_q"))
+        filled: dict[int, Law] = {}
+        done = []
+        for element in elements:
+            kind, key, law = element[:3]
+            if not law.is_blank:
+                pass
+            elif kind == "link" and key[0] == key[1]:
+                law = Law(ONE)  # a loop never matters, so it needs no value
+            elif kind == "link" and by_length and (length := length_of(self.names, element)) is not None:
+                law = law._replace(length_km=length)
+            elif law.mttr is not None or law.repair_rate is not None:
+                raise InputError(
+                    f"{self.place_of(element)} has a repair time but nothing says how often it fails. "
+                    "Give it an mtbf or a failure_rate."
+                )
+            elif kind == "link" or nodes_fail:
+                if id(law) not in filled:
+                    filled[id(law)] = law._replace(reliability=Parameter("p" if kind == "link" else "node_p"))
+                law = filled[id(law)]
+            done.append(Element(kind, key, law, *element[3:]))
+        return done
+
+    def _link(self, term: Term, link: Element) -> Link:
+        u, v = self.index[link.key[0]], self.index[link.key[1]]
+        if link.tail is not None and self.index[link.tail] != u:
+            u, v = v, u
+        names = link.groups + self.nodes[u].groups + self.nodes[v].groups
+        groups = frozenset(self._groups[name] for name in names) if names else NO_GROUPS
+        return Link(u, v, term, groups, link.tail is not None)
+
+    def _is_marked(self, node: Element) -> bool:
+        raw = node.attributes.get("terminal")
+        return raw is not None and attributes.truth(raw, f"{self.place_of(node)}: terminal")
+
+    def _check_measure(self) -> None:
+        measure = self.settings.measure
+        if measure == "availability" and "cuts_per_km_year" not in self._given:
+            return
+        fixed = [t for t, e in enumerate(self.elements) if not e.law.has_rates and e.law.reliability != ONE]
+        if measure != "availability" and fixed:
+            if not any(law.has_rates for law in self._laws.values()):
+                raise InputError(
+                    f"{self.place}The measure {measure!r} needs failure rates, and no link or node has one. "
+                    "Give them an mtbf or a failure_rate."
+                )
+            self.note(f"These have no rates, and keep their probability at any time: {self._listed(fixed)}.")
+        unmeasured = [term for term in fixed if self.elements[term].law.reliability == Parameter("p")]
+        if unmeasured and "cuts_per_km_year" in self._given:
+            self.note(f"These links have no known length, and take p: {self._listed(unmeasured)}.")
+
+    def _warn_of_misspellings(self) -> None:
+        for kind, view, ours in [
+            ("node", self.graph.nodes(data=True), attributes.ON_NODES),
+            ("link", self.graph.edges(data=True), attributes.ON_LINKS),
+        ]:
+            for name in sorted({name for item in view for name in item[-1]}, key=str):
+                if attributes.canonical(name) is None and (meant := attributes.resembled(name)) in ours:
+                    message = f"The {kind} attribute {name!r} is ignored. If it means {meant!r}, rename it."
+                    warnings.warn(self.place + message, NetrelWarning, stacklevel=4)
+
+    def _unbound(self, name: str, resolver: Resolver) -> InputError:
+        def needs(law: Law) -> bool:
+            try:
+                self.chance(law, resolver)
+            except UnboundError as error:
+                return error.name == name
+            return False
+
+        laws = {key for key, law in self._laws.items() if needs(law)}
+        terms = [term for term, element in enumerate(self.elements) if id(element.law) in laws]
+        remedy = _REMEDIES.get(name, f"Set it (--set {name}=VALUE, or values={{{name!r}: VALUE}}).")
+        if name == "p" and "cuts_per_km_year" in self._given:
+            remedy = f"They have no length_km, and their ends have no distinct coordinates. {remedy}"
+        start = self.place_of(self.elements[terms[0]])
+        who = f"{start} needs" if len(terms) == 1 else f"{start} and {len(terms) - 1:,} more"
+        if len(terms) > 1:
+            who += f" ({self._listed(terms[1:])}) need"
+        needed = f" for the measure {self.settings.measure!r}" if name in ("time", "repair_time") else ""
+        return InputError(f"{who} a value for {name}{needed}. {remedy}")
+
+    def _listed(self, terms: list[Term]) -> str:
+        return (
+            ", ".join(map(self.name, terms[:4])) + ", ..."
+            if len(terms) > 5
+            else listing(map(self.name, terms))
+        )
+
+
+def failure_rate_of(law: Law, resolver: Resolver) -> Number:
+    """Failures per hour of one member of a law that has rates."""
+    if law.mtbf is not None:
+        return 1 / resolver.number(law.mtbf, KINDS["mtbf"])
+    if law.length_km is not None:
+        cuts = resolver.number(Parameter("cuts_per_km_year"), quantities.AMOUNT)
+        return cuts * resolver.number(law.length_km, KINDS["length_km"]) / quantities.HOURS_PER_YEAR
+    assert law.failure_rate is not None
+    return resolver.number(law.failure_rate, KINDS["failure_rate"])
+
+
+def mttr_of(law: Law, resolver: Resolver) -> Number:
+    """Hours to repair one member of a law that has rates."""
+    if law.repair_rate is not None:
+        return 1 / resolver.number(law.repair_rate, KINDS["repair_rate"])
+    return resolver.number(Parameter("repair_time") if law.mttr is None else law.mttr, KINDS["mttr"])

@@ -1,0 +1,89 @@
+"""What people call the nodes and links of a graph, in both directions."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+
+from netrel.errors import InputError, listing, suggestion
+from netrel.model.attributes import canonical
+from netrel.origin import origin_of
+
+LinkKey = tuple[Hashable, Hashable, Hashable]
+
+
+def _label(data: dict[Hashable, Any]) -> str:
+    labels = (raw for name, raw in data.items() if canonical(name) == "label" and raw is not None)
+    return " ".join(str(data.get("label") or next(labels, "")).split())
+
+
+class Names:
+    """Display names, and look-up by key or label."""
+
+    def __init__(self, graph: nx.Graph) -> None:
+        self.graph = graph
+
+    @cached_property
+    def _labelled(self) -> dict[str, list[Hashable]]:
+        nodes = defaultdict(list)
+        for node, data in self.graph.nodes(data=True):
+            nodes[_label(data) or str(node)].append(node)
+        return dict(nodes)
+
+    def of_node(self, node: Hashable) -> str:
+        """Its label, with its key added if the label is shared; else its key."""
+        label = _label(self.graph.nodes[node])
+        if not label:
+            return str(node)
+        return label if len(self._labelled[label]) == 1 else f"{label} ({node})"
+
+    def of_link(self, link: LinkKey) -> str:
+        """Its ends, as in 'A-B', with its key added if it has parallel links."""
+        u, v, key = link
+        ends = f"{self.of_node(u)}{'->' if self.graph.is_directed() else '-'}{self.of_node(v)}"
+        return f"{ends} [{key}]" if self.graph.number_of_edges(u, v) > 1 else ends
+
+    def node(self, name: object, role: str = "terminal") -> Hashable:
+        """The node with this key, else the one with this label."""
+        for key in (name, str(name)):
+            if key in self.graph:
+                return key
+        place = origin_of(self.graph).place_of_node(None)
+        matches = self._labelled.get(" ".join(str(name).split()), [])
+        if len(matches) > 1:
+            raise InputError(
+                f"{place}{role} {name!r} is ambiguous: it is the label of the nodes "
+                f"{listing(map(repr, matches), 10)}. Give one of these ids."
+            )
+        if not matches:
+            hint = suggestion(name, self._labelled) or f" The nodes are {listing(self._labelled, 8)}."
+            raise InputError(f"{place}{role} {name!r} is not the id or label of any node.{hint}")
+        return matches[0]
+
+    def shadowed(self, name: object) -> Hashable | None:
+        """The node labelled `name`, if that is also the key of another node."""
+        labelled = self._labelled.get(str(name), []) if isinstance(name, str) and name in self.graph else []
+        return labelled[0] if labelled and name not in labelled else None
+
+    def link(self, name: object) -> LinkKey:
+        """The link named by (u, v), (u, v, key), its key, its label or its display name."""
+        multi = self.graph.is_multigraph()
+        every = self.graph.edges(keys=True, data=True) if multi else self.graph.edges(data=True)
+        links = {(edge[0], edge[1], edge[2] if multi else 0): edge[-1] for edge in every}
+        if isinstance(name, tuple | list) and len(name) in (2, 3):
+            u, v = (self.node(end, "link end") for end in name[:2])
+            ways = [(u, v)] if self.graph.is_directed() else [(u, v), (v, u)]
+            matches = [k for k in links if k[:2] in ways and (len(name) == 2 or str(k[2]) == str(name[2]))]
+        else:
+            matches = [k for k in links if isinstance(k[2], str) and k[2] == name] or [
+                k
+                for k, data in links.items()
+                if name in (_label(data), self.of_link(k), self.of_link((k[1], k[0], k[2])))
+            ]
+        if len(matches) == 1:
+            return matches[0]
+        problem = "is ambiguous" if matches else "is not in the network"
+        choices = listing((repr(self.of_link(k)) for k in matches or links), 8)
+        raise InputError(f"Link {name!r} {problem}. Name one such as {choices}.")

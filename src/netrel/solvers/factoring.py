@@ -1,0 +1,82 @@
+"""Factoring: R = p R(G given e works) + q R(G given e fails), reducing after every pivot."""
+
+from collections import defaultdict
+from collections.abc import Generator, Hashable
+
+from netrel import progress
+from netrel.model.network import ALWAYS, NEVER, Link, Network, Term
+from netrel.solvers.circuit import Circuit
+from netrel.solvers.limits import Budget
+from netrel.solvers.reduce import reduce
+
+_BYTES_PER_LINK = 250  # what one link of a remembered subproblem costs, gates included
+
+
+def factor(core: Network, circuit: Circuit, budget: Budget) -> Term:
+    """The term for a reduced core. Raises TooHardError when the budget is spent.
+
+    Subproblems are generators on a stack of our own, so depth is no limit.
+    """
+    solved: dict[Hashable, Term] = {}
+    stack = [(_identity(core), _branch(core, circuit))]
+    remembered = 0
+    answer: Term | None = None
+    while stack:
+        identity, branch = stack[-1]
+        try:
+            smaller = next(branch) if answer is None else branch.send(answer)
+        except StopIteration as finished:
+            answer = solved[identity] = finished.value
+            stack.pop()
+            continue
+        identity = _identity(smaller)
+        if (answer := solved.get(identity)) is None:
+            remembered += len(smaller.links)
+            budget.check(remembered * _BYTES_PER_LINK)
+            progress.report("Factoring")
+            stack.append((identity, _branch(smaller, circuit)))
+    assert answer is not None
+    return answer
+
+
+def _identity(core: Network) -> Hashable:
+    source = core.terminals[0] if core.directed else None
+    return frozenset(core.links), frozenset(core.failing.items()), frozenset(core.terminals), source
+
+
+def _branch(core: Network, circuit: Circuit) -> Generator[Network, Term, Term]:
+    """Yields the cores that one pivot leaves, and is sent their terms."""
+    on = choose_pivot(core)
+    outcomes = []
+    for state in (ALWAYS, NEVER):
+        term, cores = reduce(core.given({on: state}), circuit)
+        for smaller in cores:
+            term = circuit.series(term, (yield smaller))
+        outcomes.append(term)
+    return circuit.pivot(on, *outcomes)
+
+
+def choose_pivot(core: Network) -> Term:
+    """The two-way link after which most reductions follow, or first the ends and groups it depends on.
+
+    There always is one, since reduction makes the links out of the source two-way.
+    """
+    neighbours: dict[int, set[int]] = defaultdict(set)
+    for u, v, *_ in core.links:
+        neighbours[u].add(v)
+        neighbours[v].add(u)
+    terminals = set(core.terminals)
+
+    def freed_by_deletion(node: int) -> int:
+        if node not in terminals:
+            return len(neighbours[node]) == 3
+        return 3 * (len(neighbours[node]) == 2 and neighbours[node] <= terminals)
+
+    def promise(link: Link) -> tuple[int, ...]:
+        near_u, near_v = neighbours[link.u], neighbours[link.v]
+        follows = freed_by_deletion(link.u) + freed_by_deletion(link.v) + len(near_u & near_v)
+        return follows, -len(near_u) - len(near_v), -link.u, -link.v
+
+    link = max((link for link in core.links if not link.one_way), key=promise)
+    ends = [core.failing[end] for end in link[:2] if end in core.failing]
+    return [*sorted(link.groups), *ends, link.term][0]

@@ -1,0 +1,115 @@
+"""How precise an answer must be, and the time and memory it may take."""
+
+import math
+import os
+import re
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from numbers import Integral, Real
+from pathlib import Path
+
+from netrel.errors import InputError, TooHardError
+
+METHODS = ("auto", "factoring", "elimination", "sampling")
+
+_SIZE = re.compile(r"(\d+\.?\d*(?:e\+?\d\d?)?)\s*(?:([kmgt])(i?))?b?", re.IGNORECASE)
+_SMALLEST_MEMORY = 10**5
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The keywords that steer a solver. `time_limit` is in seconds, and None means no limit."""
+
+    method: str = "auto"
+    rtol: float = 1e-6
+    atol: float = 1e-12
+    time_limit: float | None = 60
+    memory_limit: float | str | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"method is {self.method!r}. Choose one of {', '.join(METHODS)}.")
+        for name, value in (("rtol", self.rtol), ("atol", self.atol)):
+            if not isinstance(value, Real) or not 0 <= value < math.inf:
+                raise InputError(f"{name} is {value!r}. Give a number of 0 or more, such as 1e-6.")
+        if self.time_limit is not None and not (isinstance(self.time_limit, Real) and self.time_limit > 0):
+            raise InputError(f"time_limit is {self.time_limit!r}. Give a number of seconds above 0.")
+        if self.seed is None:
+            object.__setattr__(self, "seed", 0)
+        if not isinstance(self.seed, Integral) or self.seed < 0:
+            raise InputError(f"seed is {self.seed!r}. Give a whole number of 0 or more.")
+        if self.method == "sampling" and self.rtol == 0:
+            raise InputError("rtol=0 demands an exact answer, which sampling cannot give. Raise rtol.")
+        _bytes(self.memory_limit)
+
+    def tolerance(self, reliability: float, unreliability: float) -> float:
+        """How wide the bounds may be, given values that R and Q are known to reach."""
+        return max(self.rtol * min(reliability, unreliability), self.atol)
+
+    def start(self) -> "Budget":
+        """Start the clock."""
+        return Budget(math.inf if self.time_limit is None else self.time_limit, _bytes(self.memory_limit))
+
+
+class Budget:
+    """What is left of the limits in one run. Time spent on compiling does not count."""
+
+    compiling = 0.0  # seconds, over the life of the process
+
+    def __init__(self, seconds: float, memory: float) -> None:
+        self.seconds, self.memory = seconds, memory
+        self._started = self.now()
+
+    @classmethod
+    def now(cls) -> float:
+        """A clock that stands still during compilation."""
+        return time.monotonic() - cls.compiling
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left."""
+        return self.seconds - (self.now() - self._started)
+
+    def share(self, fraction: float, at_most: float = math.inf) -> "Budget":
+        """A budget for one stage: this part of the time that is left."""
+        return Budget(min(self.remaining * fraction, at_most), self.memory)
+
+    def check(self, memory: float = 0) -> None:
+        """Raise TooHardError if time is up, or if `memory` bytes are too many."""
+        if memory > self.memory:
+            raise TooHardError(f"The memory limit of {self.memory / 1e9:.3g} GB was reached.")
+        if self.remaining < 0:
+            raise TooHardError(f"The time limit of {self.seconds:.3g} s was reached.")
+
+
+def _bytes(limit: float | str | None) -> float:
+    if limit is None:
+        return _machine_memory() / 2
+    if limit == math.inf:
+        return _machine_memory()
+    if match := _SIZE.fullmatch(str(limit).strip()):
+        power = " kmgt".index((match[2] or " ").lower())
+        size = float(match[1]) * (1024 if match[3] else 1000) ** power
+        if size >= _SMALLEST_MEMORY:
+            return min(size, _machine_memory())
+    raise InputError(f"memory_limit is {limit!r}. Give a size such as '4 GB'; a bare number is bytes.")
+
+
+@cache
+def _machine_memory() -> float:
+    """The least of physical memory, a container's limit and the room left in the address space."""
+    sizes = []
+    with suppress(AttributeError, ValueError, OSError):
+        sizes.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            sizes.append(int(Path("/sys/fs/cgroup", name).read_text()))
+    with suppress(ImportError):
+        import resource
+
+        if (room := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
+            sizes.append(room)
+    return min(sizes, default=8e9)

@@ -1,0 +1,106 @@
+"""Local reductions: contract sure links, drop dead ends, and merge links in series and in parallel."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from netrel.model.network import ALWAYS, NEVER, NO_GROUPS, Link, Network, Term
+from netrel.solvers.circuit import Circuit
+
+# Links that agree on all of this are parallel: their ends, their groups, and whether they are one-way.
+_Place = tuple[int, int, frozenset[Term], bool]
+
+
+def merge(network: Network, circuit: Circuit) -> Network:
+    """An equivalent network in which no local reduction applies. Its terminals must be perfect."""
+    return _Merger(_contracted(network), circuit).run()
+
+
+def _contracted(network: Network) -> Network:
+    """With the perfect ends of each link that cannot fail made one node, named after the lowest."""
+    leader: dict[int, int] = {}
+
+    def find(node: int) -> int:
+        while node in leader:
+            above = leader[node]
+            leader[node] = leader.get(above, above)
+            node = leader[node]
+        return node
+
+    failing = network.failing
+    for u, v, term, groups, one_way in network.links:
+        if term == ALWAYS and not (groups or one_way or u in failing or v in failing):
+            low, high = sorted((find(u), find(v)))
+            if low != high:
+                leader[high] = low
+    if not leader:
+        return network
+    links = [Link(find(link.u), find(link.v), *link[2:]) for link in network.links]
+    return replace(network, links=links, terminals=list(dict.fromkeys(map(find, network.terminals))))
+
+
+class _Merger:
+    def __init__(self, network: Network, circuit: Circuit) -> None:
+        self.network, self.circuit = network, circuit
+        self.source = network.terminals[0]
+        self.terms: dict[_Place, Term] = {}
+        self.around: dict[int, dict[_Place, None]] = defaultdict(dict)
+        self.members: dict[Term, dict[_Place, None]] = defaultdict(dict)
+        dead = {node for node, term in network.failing.items() if term == NEVER}
+        for link in network.links:
+            if link.u not in dead and link.v not in dead:
+                self._add(*link)
+        self.nodes_to_visit = list(self.around)
+        self.groups_to_visit = list(self.members)
+
+    def run(self) -> Network:
+        terminals = set(self.network.terminals)
+        while self.nodes_to_visit or self.groups_to_visit:
+            if not self.nodes_to_visit:
+                self._absorb(self.groups_to_visit.pop())
+            elif (node := self.nodes_to_visit.pop()) not in terminals and 0 < len(self.around[node]) <= 2:
+                self._bypass(node)
+        links = [Link(u, v, term, groups, one_way) for (u, v, groups, one_way), term in self.terms.items()]
+        failing = {node: term for node, term in self.network.failing.items() if self.around.get(node)}
+        return replace(self.network, links=links, failing=failing)
+
+    def _add(self, u: int, v: int, term: Term, groups: frozenset[Term], one_way: bool) -> None:
+        if u == v or term == NEVER or (one_way and v == self.source):
+            return
+        one_way = one_way and u != self.source  # a way back to the source changes nothing
+        place = (u, v, groups, one_way) if one_way or u < v else (v, u, groups, one_way)
+        if place in self.terms:
+            self.terms[place] = self.circuit.parallel(self.terms[place], term)
+            return
+        self.terms[place] = term
+        self.around[u][place] = self.around[v][place] = None
+        for group in groups:
+            self.members[group][place] = None
+
+    def _take(self, place: _Place) -> Link:
+        u, v, groups, one_way = place
+        del self.around[u][place], self.around[v][place]
+        self.nodes_to_visit += u, v
+        for group in groups:
+            del self.members[group][place]
+            self.groups_to_visit.append(group)
+        return Link(u, v, self.terms.pop(place), groups, one_way)
+
+    def _bypass(self, node: int) -> None:
+        """Remove a node with one or two links, keeping the way through it."""
+        links = [self._take(place) for place in list(self.around[node])]
+        if len(links) == 1:
+            return
+        first, second = links
+        u, v = first.u + first.v - node, second.u + second.v - node
+        forward = not (first.one_way and first.u == node) and not (second.one_way and second.v == node)
+        backward = not (first.one_way and first.v == node) and not (second.one_way and second.u == node)
+        if u != v and (forward or backward):
+            term = self.circuit.all_of((first.term, self.network.failing.get(node, ALWAYS), second.term))
+            ends = (u, v) if forward else (v, u)
+            self._add(*ends, term, first.groups | second.groups or NO_GROUPS, forward != backward)
+
+    def _absorb(self, group: Term) -> None:
+        """A group with one link left is just one more way for that link to fail."""
+        if len(self.members[group]) == 1:
+            u, v, term, groups, one_way = self._take(next(iter(self.members[group])))
+            self._add(u, v, self.circuit.series(term, group), groups - {group}, one_way)
