@@ -53,41 +53,53 @@ def elements(graph):
     return found | {("risk group", name): p for name, p in graph.graph.get("parameters", {}).items()}
 
 
+def _structure(graph, terminals, things):
+    """A test of whether the network works, given a bit mask of the `things` that are down."""
+    bits = {thing: 1 << at for at, thing in enumerate(things)}
+
+    def mask(thing, data):
+        groups = [("risk group", name) for name in data.get("risk_groups", "").split(",")]
+        return sum(bits.get(cause, 0) for cause in [thing, *groups])
+
+    nodes = {v: mask(("node", v), data) for v, data in graph.nodes(data=True)}
+    arcs = {v: [] for v in graph}
+    for u, v, key, data in graph.edges(keys=True, data=True):
+        for a, b in [(u, v), (v, u)]:
+            if data.get("from_node", a) == a:
+                arcs[a].append((b, mask(("link", (u, v, key)), data) | nodes[b]))
+
+    def test(down):
+        reached = [] if nodes[terminals[0]] & down else [terminals[0]]
+        for a in reached:
+            for b, causes in arcs[a]:
+                if not causes & down and b not in reached:
+                    reached.append(b)
+        return all(terminal in reached for terminal in terminals)
+
+    return test
+
+
 def works(graph, terminals, down):
     """Whether the first terminal reaches the others while the things in `down` are down."""
-
-    def up(thing, data):
-        groups = data.get("risk_groups", "").split(",")
-        return thing not in down and not any(("risk group", name) in down for name in groups)
-
-    alive = {v for v, data in graph.nodes(data=True) if up(("node", v), data)}
-    arcs = [
-        (a, b)
-        for u, v, key, data in graph.edges(keys=True, data=True)
-        if up(("link", (u, v, key)), data)
-        for a, b in [(u, v), (v, u)]
-        if data.get("from_node", a) == a and b in alive
-    ]
-    reached = {terminals[0]} & alive
-    while new := {b for a, b in arcs if a in reached} - reached:
-        reached |= new
-    return reached >= set(terminals)
+    return _structure(graph, terminals, down)(-1)
 
 
 def enumerated(graph, terminals, given=None):
     """The exact reliability as a Fraction; `given` overrides the probabilities of some things."""
-    chances = list((elements(graph) | (given or {})).items())
+    found = elements(graph) | (given or {})
+    things = sorted(found, key=lambda thing: thing[0], reverse=True)
+    test = _structure(graph, terminals, things)
 
     def walk(at, down):
         # Failures never help, so the two extreme completions often settle a whole subtree.
-        if not works(graph, terminals, down):
-            return Fraction(0)
-        if works(graph, terminals, down | {thing for thing, _ in chances[at:]}):
-            return Fraction(1)
-        thing, p = chances[at]
-        return p * walk(at + 1, down) + (1 - p) * walk(at + 1, down | {thing})
+        if not test(down):
+            return 0
+        if test(down | -1 << at):
+            return 1
+        p, up, broken = found[things[at]], walk(at + 1, down), walk(at + 1, down | 1 << at)
+        return up if up == broken else broken + p * (up - broken)
 
-    return walk(0, frozenset())
+    return Fraction(walk(0, 0))
 
 
 def by_states(graph, terminals):
