@@ -1,0 +1,86 @@
+"""The FILE argument and the flags that say how to read it. Each mirrors a keyword of `netrel.load`."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+from netrel.cli.terminal import tell
+from netrel.formats import load
+from netrel.origin import origin_of
+
+Command = Callable[..., Any]
+
+_PREFIX = "reading_"  # keeps these parameters apart from a command's own
+
+
+class ReadingOption(click.Option):
+    """A flag that says how to read the file."""
+
+
+def _mapping(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    if odd := [pair for pair in pairs if "=" not in pair]:
+        raise click.BadParameter(f"{odd[0]!r} is not {param.metavar}.")
+    mapping = dict(pair.split("=", 1) for pair in pairs)
+    if len(mapping) < len(set(pairs)):
+        raise click.BadParameter("One name is given twice. Keep one.")
+    return mapping
+
+
+def _flag(flag: str, keyword: str, text: str, **details: Any) -> Callable[[Command], Command]:
+    return click.option(flag, _PREFIX + keyword, cls=ReadingOption, help=text, **details)
+
+
+_MAPPING = {"multiple": True, "callback": _mapping}
+_FLAGS = (
+    _flag(
+        "--link-table",
+        "link_table",
+        "Add values to links, matched by id or ends.",
+        multiple=True,
+        metavar="TABLE",
+    ),
+    _flag(
+        "--node-table",
+        "node_table",
+        "Add values to nodes, matched by id or label.",
+        multiple=True,
+        metavar="TABLE",
+    ),
+    _flag(
+        "--column",
+        "columns",
+        "Use a column or attribute as ours: mttr=Duration.",
+        metavar="OURS=THEIRS",
+        **_MAPPING,
+    ),
+    _flag("--unit", "units", "The unit of bare numbers: failure_rate=/y.", metavar="NAME=UNIT", **_MAPPING),
+    _flag("--directed/--undirected", "directed", "Read links as one-way, or as two-way.", default=None),
+    _flag("--largest-component", "largest_component", "Keep only the largest connected part.", is_flag=True),
+    _flag("--graph", "graph", "Which of several graphs in the file, by id or number.", metavar="ID"),
+    _flag("--as-listed", "as_listed", "Every row is a link: merge, trace and leave out none.", is_flag=True),
+    _flag(
+        "--header/--no-header", "header", "Whether a link table's first row names its columns.", default=None
+    ),
+    _flag("--encoding", "encoding", "For text that is not Unicode, such as cp1251.", metavar="NAME"),
+    _flag("--decimal", "decimal", "The decimal mark in tables: '.' or ','.", metavar="MARK"),
+)
+
+
+def reads_graph(command: Command) -> Command:
+    """Add FILE and the reading flags, print what the reader assumed, and pass `graph`."""
+
+    @wraps(command)
+    def gather(**given: Any) -> Any:
+        keywords = {
+            name.removeprefix(_PREFIX): given.pop(name) for name in list(given) if name.startswith(_PREFIX)
+        }
+        graph = load(keywords.pop("file"), **keywords)
+        for note in origin_of(graph).notes:
+            tell("note", note)
+        return command(graph=graph, **given)
+
+    for flag in reversed(_FLAGS):
+        flag(gather)
+    return click.argument(_PREFIX + "file", metavar="FILE")(gather)

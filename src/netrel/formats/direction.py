@@ -1,0 +1,124 @@
+"""Which links are one-way."""
+
+from collections import defaultdict
+
+from netrel.formats.attributes import NAMES, number, ours, spelled
+from netrel.formats.draft import Draft, Link
+from netrel.formats.options import Reading
+
+Arrows = tuple[bool, bool]  # whether there is a head at the source, and at the target
+
+_MOSTLY = 0.75
+
+
+def follow_arrows(draft: Draft, drawn: list[tuple[Link, Arrows]], reading: Reading) -> None:
+    """yEd calls every graph directed, so its arrows count only on request."""
+    for link, (at_source, at_target) in drawn:
+        link.one_way = bool(reading.directed) and at_source != at_target
+        if link.one_way and at_source:
+            link.source, link.target = link.target, link.source
+    if drawn and reading.directed is None:
+        draft.note(
+            "yEd calls every drawing directed; its links are read as two-way. --directed follows the arrows."
+        )
+    draft.has_arrows = bool(drawn)
+
+
+def settle_direction(draft: Draft, reading: Reading) -> None:
+    """Apply the caller's choice, or say what the file chose."""
+    if reading.directed is False:
+        _note_opposites(draft)
+        for link in draft.links:
+            link.one_way = False
+            for key in spelled(link.data, "from_node"):
+                del link.data[key]
+    elif reading.directed and not draft.has_arrows:
+        for link in draft.links:
+            link.one_way = not spelled(link.data, "from_node")
+    elif reading.directed is None and (count := sum(link.one_way for link in draft.links)):
+        draft.note(
+            f"The file makes {count:,} of {len(draft.links):,} links one-way. --undirected reads them as two-way."
+        )
+
+
+def _note_opposites(draft: Draft) -> None:
+    ways = {(link.source, link.target) for link in draft.links if link.one_way}
+    if pairs := sum(u < v and (v, u) in ways for u, v in ways):
+        draft.note(
+            f"Opposite one-way links become parallel links that fail apart, between {pairs:,} pairs of nodes."
+        )
+
+
+def merge_mirrored(draft: Draft, reading: Reading) -> None:
+    """Where every link is listed once in each direction, keep one of each pair."""
+    if reading.as_listed or reading.directed:
+        return
+    ways = defaultdict(list)
+    for link in draft.links:
+        if reading.directed is None and (link.one_way or spelled(link.data, "from_node")):
+            return
+        if link.source != link.target:
+            ways[link.source, link.target].append(link)
+    mirrored = [(u, v) for (u, v), links in ways.items() if len(ways.get((v, u), ())) == len(links)]
+    if not mirrored:
+        return
+    if len(mirrored) < len(ways):
+        _report_partly_mirrored(draft, ways, mirrored)
+        return
+    dropped: set[int] = set()
+    for (u, v), links in ways.items():
+        if id(links[0]) not in dropped:
+            for link, back in zip(sorted(links, key=_values), sorted(ways[v, u], key=_values), strict=True):
+                _merge(draft, link, back)
+                dropped.add(id(back))
+    draft.links = [link for link in draft.links if id(link) not in dropped]
+    draft.note(
+        f"Every link is listed in both directions, so each pair is read as one link ({len(dropped):,} in all). "
+        "--as-listed keeps both as parallel links; --directed makes them one-way."
+    )
+
+
+def _report_partly_mirrored(
+    draft: Draft, ways: dict[tuple[str, str], list[Link]], mirrored: list[tuple[str, str]]
+) -> None:
+    if len(mirrored) > len(ways) * _MOSTLY:
+        odd = min((ways[way][0] for way in ways.keys() - set(mirrored)), key=lambda link: link.line)
+        draft.warn(
+            odd.line,
+            f"Most links are listed in both directions, but not {odd.source}-{odd.target}, so every listing counts "
+            "as a parallel link. Add the missing direction, or give --as-listed or --directed.",
+        )
+    else:
+        u, v = mirrored[0]
+        draft.note(
+            f"Some links, such as {u}-{v}, are listed in both directions. They count as parallel links."
+        )
+
+
+def _compared(link: Link) -> dict[str, str]:
+    """The values that bear on the answer; weights and port names may differ between directions."""
+    found = {ours(key): value for key, value in link.data.items()}
+    return {
+        name: _spelling(found[name]) for name in NAMES if name in found and name not in ("label", "from_node")
+    }
+
+
+def _spelling(value: object) -> str:
+    parsed = number(str(value))
+    return parsed if isinstance(parsed, str) else repr(float(parsed)).removesuffix(".0")
+
+
+def _values(link: Link) -> list[tuple[str, str]]:
+    return list(_compared(link).items())
+
+
+def _merge(draft: Draft, link: Link, back: Link) -> None:
+    here, there = _compared(link), _compared(back)
+    for name in here | there:
+        if here.get(name) != there.get(name):
+            raise draft.error(
+                back.line,
+                f"Every link is listed in both directions, but {link.source}-{link.target} has {name} = "
+                f"{there.get(name, 'nothing')} here and {here.get(name, 'nothing')} on line {link.line}. Make them "
+                "equal, or give --directed (one-way links) or --as-listed (parallel links).",
+            )

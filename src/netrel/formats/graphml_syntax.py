@@ -1,0 +1,124 @@
+"""The structure of a GraphML document, with nothing interpreted yet."""
+
+from dataclasses import dataclass, field
+
+from netrel.formats import limits
+from netrel.formats.attributes import Attributes, real
+from netrel.formats.markup import Markup, local_name
+
+_PARENTS = {
+    "graph": ("graphml", "node", "edge", "hyperedge"),
+    "node": ("graph",),
+    "edge": ("graph",),
+    "hyperedge": ("graph",),
+    "endpoint": ("hyperedge",),
+    "port": ("node", "port"),
+    "key": ("graphml", "graph"),
+}
+_TEXTS = ("data", "desc", "default")
+_LABELS = ("nodelabel", "edgelabel", "label.text")
+
+
+@dataclass(slots=True)
+class Item:
+    """One element of GraphML's own vocabulary."""
+
+    kind: str
+    xml: dict[str, str]
+    line: int
+    parent: "Item | None" = None
+    texts: list[tuple[str, str]] = field(default_factory=list)  # by key id; <desc> and <default> by tag
+    drawn: Attributes | None = None  # what yEd's graphics say: label, x, y, arrows
+
+
+class Document:
+    """The keys of a file, and for each top-level graph the items in it at any depth, itself first."""
+
+    def __init__(self, path: str, text: str) -> None:
+        elements = text.count("<node ") + text.count("<edge ")
+        limits.check_count(path, elements, limits.MAX_ELEMENTS, "nodes and links")
+        self.root = Item("graphml", {}, 1)
+        self.keys: list[Item] = []
+        self.graphs: list[list[Item]] = []
+        self.strangers: dict[str, int] = {}  # unknown elements where nodes and links belong, and their lines
+        self.by_yed = False
+        self._markup = Markup(path, text)
+        self._pieces = self._markup.pieces
+        self._open: list[Item] = []
+        self._inner: list[str] = []  # the tags open inside a <data> or a foreign element, itself first
+        self._key, self._padded, self._plain = "", False, True
+        self._markup.parse(self._start, self._end)
+
+    def _start(self, tag: str, xml: dict[str, str]) -> None:
+        name = local_name(tag)
+        if len(self._open) + len(self._inner) >= limits.MAX_DEPTH:
+            raise self._markup.too_deep()
+        if self._inner:
+            self._start_inner(name, xml)
+        elif not self._open:
+            self._open.append(self.root)
+            self.by_yed = any("yworks.com" in value for value in xml.values())
+        elif name in _PARENTS:
+            self._start_item(name, xml)
+        elif name in ("locator", "include"):
+            raise self._markup.error(f"<{tag}> points to another file, which is never fetched. Copy it in.")
+        else:
+            self._inner.append(name)
+            self._key = xml.get("key", "").strip() if name == "data" else f"<{name}>"
+            self._padded, self._plain = "xml:space" in xml and not self.by_yed, True
+            if name not in _TEXTS and self._open[-1].kind == "graph":
+                self.strangers.setdefault(tag, self._markup.line)
+        self._pieces.clear()
+
+    def _start_item(self, kind: str, xml: dict[str, str]) -> None:
+        parent = self._open[-1]
+        if parent.kind not in _PARENTS[kind]:
+            raise self._markup.error(
+                f"<{kind}> is inside <{parent.kind}>. Move it into a <{_PARENTS[kind][0]}>."
+            )
+        item = Item(kind, xml, self._markup.line, parent)
+        self._open.append(item)
+        if kind == "key":
+            self.keys.append(item)
+            self.by_yed |= "yfiles.type" in xml
+        elif parent is self.root:
+            self.graphs.append([item])
+        else:
+            self.graphs[-1].append(item)
+            if len(self.graphs[-1]) > limits.MAX_ELEMENTS:
+                limits.check_count(self._markup.path, len(self.graphs[-1]), limits.MAX_ELEMENTS, "elements")
+
+    def _start_inner(self, name: str, xml: dict[str, str]) -> None:
+        if self._inner[-1] in _LABELS:
+            self._draw("label", "".join(self._pieces).strip())
+        self._inner.append(name)
+        self._plain = False
+        if name == "label":
+            self._draw("label", xml.get("Text", "").strip())
+        elif name == "arrows":
+            self._draw("arrows", tuple(xml.get(end, "none") != "none" for end in ("source", "target")))
+        elif name in ("geometry", "rectd"):
+            box = {side.lower(): real(value) for side, value in xml.items()}
+            for axis, extent in (("x", "width"), ("y", "height")):
+                corner, size = box.get(axis), box.get(extent, 0.0)
+                if isinstance(corner, float) and isinstance(size, float):
+                    self._draw(axis, corner + size / 2)
+
+    def _end(self, tag: str) -> None:
+        if not self._inner:
+            self._open.pop()
+            return
+        name, text = self._inner.pop(), "".join(self._pieces)
+        if self._inner:
+            if name in _LABELS:
+                self._draw("label", text.strip())
+            self._pieces.clear()
+        elif self._plain:
+            self._open[-1].texts.append((self._key, text if self._padded else text.strip()))
+
+    def _draw(self, name: str, value: object) -> None:
+        """Keep the first of each: later labels name ports, later shapes are a group's closed form."""
+        item = self._open[-1]
+        if value != "":
+            item.drawn = item.drawn or {}
+            item.drawn.setdefault(name, value)
