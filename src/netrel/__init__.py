@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from netrel.errors import InputError, NetrelError, NetrelWarning, TooHardError
 
 if TYPE_CHECKING:
+    from netrel.analyses.cuts import cuts
+    from netrel.analyses.paths import paths
     from netrel.analyses.reliability import reliability
     from netrel.formats import load, save
     from netrel.solvers.result import Result
@@ -19,6 +21,8 @@ __version__ = "0.1.0"
 _HOMES = {
     "Result": "solvers.result",
     "load": "formats",
+    "cuts": "analyses.cuts",
+    "paths": "analyses.paths",
     "reliability": "analyses.reliability",
     "save": "formats",
 }
@@ -29,7 +33,9 @@ __all__ = [
     "NetrelWarning",
     "Result",
     "TooHardError",
+    "cuts",
     "load",
+    "paths",
     "reliability",
     "save",
 ]

@@ -15,6 +15,8 @@ from netrel.errors import NetrelError, NetrelWarning, TooHardError
 COMMANDS = (
     "solve",
     "check",
+    "cuts",
+    "paths",
     "convert",
 )
 

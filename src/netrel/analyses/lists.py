@@ -1,0 +1,33 @@
+"""Taking the first few items of a lazy search, within its time limit."""
+
+import itertools
+import warnings
+from collections.abc import Iterator
+from numbers import Integral
+from typing import TypeVar
+
+from netrel.errors import InputError, NetrelWarning, TooHardError
+
+Item = TypeVar("Item")
+
+
+def counted(name: str, value: int | None) -> int | None:
+    """A keyword that is a positive whole number, or None for no limit."""
+    if value is not None and (isinstance(value, bool) or not isinstance(value, Integral) or value < 1):
+        raise InputError(f"{name} is {value!r}. Give a whole number of 1 or more.")
+    return None if value is None else min(int(value), 10**18)
+
+
+def first(items: Iterator[Item], limit: int | None, what: str) -> tuple[list[Item], bool]:
+    """Up to `limit` items, and whether the search got that far or to its end. Warns if it did not."""
+    taken: list[Item] = []
+    try:
+        for item in itertools.islice(items, limit):
+            taken.append(item)
+    except TooHardError as error:
+        message = (
+            f"{error} The list of {what} stops after the first {len(taken):,}. Raise the limit for more."
+        )
+        warnings.warn(message, NetrelWarning, stacklevel=3)
+        return taken, False
+    return taken, True

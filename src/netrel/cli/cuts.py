@@ -1,0 +1,47 @@
+"""netrel cuts"""
+
+import click
+import networkx as nx
+
+from netrel.analyses.cuts import cuts
+from netrel.cli.options import (
+    LIMITS,
+    VALUES,
+    SectionedCommand,
+    takes_options,
+    takes_table_format,
+    takes_terminals,
+)
+from netrel.cli.reading import reads_graph
+from netrel.cli.terminal import finish, show, tell
+from netrel.model.model import Terminals
+from netrel.output.cuts import cuts_csv, cuts_text
+from netrel.output.data import to_json
+from netrel.solvers.options import Options
+
+
+@click.command("cuts", cls=SectionedCommand)
+@reads_graph
+@takes_terminals
+@click.option("--size", default=3, show_default=True, metavar="N", help="The most members of a cut.")
+@click.option("--limit", default=20, show_default=True, metavar="N", help="The most cuts to list.")
+@takes_table_format
+@takes_options(*VALUES, *LIMITS)
+def command(
+    graph: nx.Graph, terminals: Terminals, size: int, limit: int, form: str, options: Options
+) -> None:
+    """Single points of failure, and the likeliest minimal cuts.
+
+    A minimal cut is a set of links, nodes and risk groups that parts the terminals when all of it is down,
+    and of which no smaller part does.
+    """
+    found = cuts(graph, terminals, size=size, limit=limit, **options)
+    if form == "text":
+        show(cuts_text(found, options.get("measure", "availability")))
+    else:
+        show(to_json(found) if form == "json" else cuts_csv(found))
+    if found.converged and not found.complete:
+        tell(
+            "note", f"The list stops at --limit {limit}. No cut left out is more probable, up to size {size}."
+        )
+    finish(found.notes, found.converged)

@@ -1,0 +1,85 @@
+"""Cuts and paths as text and CSV."""
+
+from netrel.analyses.cuts import Cut, Cuts
+from netrel.analyses.paths import Path, Paths
+from netrel.errors import listing
+from netrel.model.chance import Chance
+from netrel.output.data import to_csv, to_table
+from netrel.output.text import downtime, printable, reliability_text
+from netrel.solvers.result import exact
+
+_SINGLES_NAMED = 10
+
+
+def members(cut: Cut) -> list[str]:
+    """Each member of a cut with its kind, as in 'node Core A'."""
+    return [f"{kind} {name}" for kind, name in zip(cut.kinds, cut.names, strict=True)]
+
+
+def cuts_text(found: Cuts, measure: str = "availability") -> str:
+    """The single points of failure in a line, then the table."""
+    if found.rows and not found.rows[0].elements:
+        return "The terminals are apart even when nothing fails."
+    singles = [members(cut)[0] for cut in found.single_points]
+    named = f"{len(singles):,} ({listing(singles, _SINGLES_NAMED)})" if singles else "none"
+    head = printable(f"single points of failure: {named}")
+    if not found.rows:
+        return head + ("\nThere is no minimal cut of this size or less." if found.complete else "")
+    timed = measure == "availability"
+    header = ["probability", *["per year"] * timed, "size", "minimal cut"]
+    rows = [
+        [
+            f"{cut.probability:.4g}",
+            *[downtime(cut.probability, cut.probability)] * timed,
+            str(len(cut.elements)),
+            " + ".join(members(cut)),
+        ]
+        for cut in found.rows
+    ]
+    return f"{head}\n\n{to_table(header, rows)}"
+
+
+def cuts_csv(found: Cuts) -> str:
+    """One row for each cut."""
+    rows = ([cut.probability, len(cut.elements), " + ".join(members(cut))] for cut in found.rows)
+    return to_csv(["probability", "size", "cut"], rows)
+
+
+def paths_text(found: Paths) -> str:
+    """One line for each path."""
+    if not found.rows:
+        return "No path was found."
+    rows = [
+        [
+            reliability_text(exact(Chance(path.reliability, path.unreliability), ""), 4),
+            f"{path.unreliability:.4g}",
+            str(len(path.links)),
+            route + (f"  (in {', '.join(path.risk_groups)})" if path.risk_groups else ""),
+        ]
+        for path, route in zip(found.rows, _routes(found.rows), strict=True)
+    ]
+    return to_table(["reliability", "unreliability", "links", "path"], rows)
+
+
+def paths_csv(found: Paths) -> str:
+    """One row for each path."""
+    rows = (
+        [path.reliability, path.unreliability, len(path.links), route, ", ".join(path.risk_groups)]
+        for path, route in zip(found.rows, _routes(found.rows), strict=True)
+    )
+    return to_csv(["reliability", "unreliability", "links", "path", "risk_groups"], rows)
+
+
+def _routes(paths: tuple[Path, ...]) -> list[str]:
+    """The nodes of each path, with a link's key wherever the paths use several between two nodes."""
+    keys: dict[frozenset[object], set[object]] = {}
+    for link in (link for path in paths for link in path.links):
+        keys.setdefault(frozenset(link[:2]), set()).add(link)
+    return [
+        path.names[0]
+        + "".join(
+            f" [{link[2]}]> {name}" if len(keys[frozenset(link[:2])]) > 1 else f" > {name}"
+            for link, name in zip(path.links, path.names[1:], strict=True)
+        )
+        for path in paths
+    ]

@@ -1,0 +1,60 @@
+"""A network as the searches for cuts and paths see it: arcs, and weights that add up exactly."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import reduce
+from typing import NamedTuple
+
+from netrel.model.chance import Chance, series
+from netrel.model.network import Link, Network, Term
+
+# Weights are integers, so that equally likely sets tie exactly and a search need not visit them all.
+_SCALE = 160
+
+
+class Arc(NamedTuple):
+    """One way across a link. It `needs` the link, its groups and both ends, as far as these can fail."""
+
+    tail: int
+    head: int
+    link: Term
+    needs: tuple[Term, ...]
+
+
+def weight(chance: Chance) -> int:
+    """-log of the chance of working, which must not be 0, in tiny units. It is at least 1."""
+    nats = -math.log1p(-chance.fails) if chance.fails < 0.5 else -math.log(chance.works)
+    return max(1, int(math.ldexp(nats, _SCALE)))
+
+
+def all_work(terms: Iterable[Term], chances: Sequence[Chance]) -> Chance:
+    """The chance that none of these distinct terms is down."""
+    return reduce(series, (chances[term] for term in terms), Chance(1.0, 0.0))
+
+
+def needs_of(network: Network, link: Link) -> list[Term]:
+    """Everything that must work for the link to be of use."""
+    ends = [network.failing[end] for end in (link.u, link.v) if end in network.failing]
+    return [link.term, *sorted(link.groups), *ends]
+
+
+def usable(network: Network, chances: Sequence[Chance]) -> Network:
+    """Without loops, and without the links that are of no use even at the best of times."""
+    links = [
+        link
+        for link in network.links
+        if link.u != link.v and all(chances[term].works for term in needs_of(network, link))
+    ]
+    return replace(network, links=links)
+
+
+def arcs_of(network: Network, chances: Sequence[Chance]) -> list[Arc]:
+    """One arc for a one-way link, and two for any other."""
+    arcs = []
+    for link in network.links:
+        needs = tuple(term for term in needs_of(network, link) if chances[term].fails)
+        arcs.append(Arc(link.u, link.v, link.term, needs))
+        if not link.one_way:
+            arcs.append(Arc(link.v, link.u, link.term, needs))
+    return arcs
