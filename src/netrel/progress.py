@@ -17,6 +17,11 @@ def report(task: str, fraction: float | None = None) -> None:
         listener(task, fraction)
 
 
+def is_heard() -> bool:
+    """Whether anyone listens, for reports that take work to prepare."""
+    return _listener.get() is not None
+
+
 @contextmanager
 def listening(listener: Listener | None) -> Iterator[None]:
     """Send the reports made inside the block to `listener`; None silences them."""

@@ -1,6 +1,6 @@
 """The question as solvers see it: integer nodes, and a term for everything that can fail."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -73,7 +73,7 @@ class Network:
         known = {term: ALWAYS if c.works else NEVER for term, c in enumerate(chances) if not all(c)}
         return self.given(known).paired(chances)
 
-    def paired(self, chances: Sequence[Chance]) -> "Network":
+    def paired(self, chances: Sequence[Hashable]) -> "Network":
         """With opposite one-way links of equal chance made one two-way link.
 
         A search from the source needs at most one of the two, so the reliability is unchanged.

@@ -1,20 +1,41 @@
 """Solving a network by the method asked for, or by the one that suits it."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
 
+from netrel.errors import TooHardError
 from netrel.model.chance import Chance
 from netrel.model.network import Network
-from netrel.solvers.circuit import Circuit
-from netrel.solvers.factoring import factor
-from netrel.solvers.limits import Limits
-from netrel.solvers.reduce import reduce
-from netrel.solvers.result import Result, exact
+from netrel.solvers.limits import Budget, Limits
+from netrel.solvers.parts import Parts, Solution, check_method, explained
+from netrel.solvers.result import Result
 
 
-def solve(network: Network, chances: Sequence[Chance], limits: Limits) -> Result:
-    """The reliability of `network` when its elements have these chances, in floats."""
-    budget = limits.start()
-    circuit = Circuit(network.elements)
-    term, cores = reduce(network.settled(chances), circuit)
-    term = circuit.all_of([term, *(factor(core, circuit, budget) for core in cores)])
-    return exact(circuit.evaluate(chances)[term], "factoring")
+def solve(
+    network: Network,
+    chances: Sequence[Chance],
+    limits: Limits,
+    executor: Executor | None = None,
+    *,
+    budget: Budget | None = None,
+    parts: Parts | None = None,
+) -> Result:
+    """The reliability of `network` when its elements have these chances, in floats.
+
+    A caller that solves one network many times passes its `parts`, so that they are planned once.
+    """
+    check_method(network, limits)
+    budget = budget or limits.start()
+    may_sample = limits.method == "auto" and limits.rtol > 0
+    if limits.method != "sampling":
+        try:
+            parts = parts or Parts(network.settled(chances), limits, budget)
+            solution = Solution(parts, chances, budget)
+            if solution.narrow(may_give_up=may_sample):
+                return solution.bounds.result(parts.method, solution.converged)
+        except TooHardError as error:
+            if not may_sample:
+                raise explained(error, limits) from None
+    from netrel.solvers.sampling import estimate
+
+    return estimate(network.settled(chances), chances, limits, budget, executor)

@@ -1,0 +1,1 @@
+"""Elimination: factoring with equal subproblems merged, compiled. Importing its modules loads numba."""

@@ -1,0 +1,199 @@
+"""Vectors of bytes for kernels, held in SIMD registers.
+
+numba has no vector type, so this adds one. LLVM lowers it to whatever the processor offers. A kernel
+is compiled once for each width, which it learns from the dtype of its arrays.
+A mask is a vector whose lanes are 0 or 255.
+"""
+
+import operator
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+WIDTHS = (16, 32, 64, 128)
+
+_I8, _I32, _I64, _I128 = (ir.IntType(bits) for bits in (8, 32, 64, 128))
+_ODD = 0x9E3779B97F4A7C15
+
+
+@cache
+def dtype(width: int) -> np.dtype[Any]:
+    """The dtype of an array with one vector in each element."""
+    return np.dtype([("lanes", np.uint8, (width,))])
+
+
+class Lanes(types.Type):
+    """numba's name for a vector of `width` bytes."""
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(name=f"Lanes{width}")
+
+
+@register_model(Lanes)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, ir.VectorType(_I8, lanes.width))
+
+
+def _emit(result: Any, arguments: tuple[Any, ...], build: Callable[..., Any]) -> Any:
+    """An intrinsic's signature and generator. `build` sees arrays as data pointers and integers as int64."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def plain(kind: Any, value: Any) -> Any:
+            if isinstance(kind, types.Array):
+                return context.make_array(kind)(context, builder, value).data
+            return value if isinstance(kind, Lanes) else context.cast(builder, value, kind, types.int64)
+
+        built = build(builder, *map(plain, signature.args, values))
+        return context.get_dummy_value() if result == types.void else built
+
+    return result(*map(types.unliteral, arguments)), generate
+
+
+def _address(builder: Any, data: Any, at: Any, width: int) -> Any:
+    return builder.gep(builder.bitcast(data, ir.VectorType(_I8, width).as_pointer()), [at])
+
+
+def _spread(builder: Any, value: Any, vector: Any) -> Any:
+    """`value` itself if it is a vector, else a vector with it in every lane."""
+    if value.type == vector:
+        return value
+    one = builder.insert_element(vector(ir.Undefined), builder.trunc(value, _I8), _I32(0))
+    return builder.shuffle_vector(one, one, ir.VectorType(_I32, vector.count)(None))
+
+
+def _flags(builder: Any, mask: Any) -> Any:
+    return builder.icmp_signed("<", mask, mask.type(None))
+
+
+def _bits(builder: Any, flags: Any) -> Any:
+    return builder.bitcast(flags, ir.IntType(flags.type.count))
+
+
+@intrinsic
+def load(_: Any, array: Any, at: Any) -> Any:
+    """array[at], of a contiguous array."""
+    width = array.dtype.size
+    return _emit(Lanes(width), (array, at), lambda b, data, i: b.load(_address(b, data, i, width), align=1))
+
+
+@intrinsic
+def store(_: Any, array: Any, at: Any, vector: Any) -> Any:
+    """array[at] = vector."""
+
+    def build(builder: Any, data: Any, index: Any, value: Any) -> None:
+        builder.store(value, _address(builder, data, index, vector.width), align=1)
+
+    return _emit(types.void, (array, at, vector), build)
+
+
+@intrinsic
+def lane(_: Any, vector: Any, at: Any) -> Any:
+    """One lane, as an integer."""
+    return _emit(types.int64, (vector, at), lambda b, v, i: b.zext(b.extract_element(v, i), _I64))
+
+
+@intrinsic
+def equal(_: Any, vector: Any, other: Any) -> Any:
+    """The mask of the lanes that equal `other`, a vector or one byte."""
+    return _emit(
+        vector,
+        (vector, other),
+        lambda b, v, o: b.sext(b.icmp_unsigned("==", v, _spread(b, o, v.type)), v.type),
+    )
+
+
+@intrinsic
+def odd(_: Any, vector: Any) -> Any:
+    """The mask of the lanes that are odd."""
+    flags = ir.VectorType(ir.IntType(1), vector.width)
+    return _emit(vector, (vector,), lambda b, v: b.sext(b.trunc(v, flags), v.type))
+
+
+@intrinsic
+def where(_: Any, mask: Any, inside: Any, outside: Any) -> Any:
+    """Like numpy's, with a vector or one byte on either side."""
+
+    def build(builder: Any, chosen: Any, yes: Any, no: Any) -> Any:
+        sides = (_spread(builder, side, chosen.type) for side in (yes, no))
+        return builder.select(_flags(builder, chosen), *sides)
+
+    return _emit(mask, (mask, inside, outside), build)
+
+
+@intrinsic
+def some(_: Any, mask: Any) -> Any:
+    """Whether any lane of a mask is set."""
+    zero = ir.IntType(mask.width)(0)
+    return _emit(types.boolean, (mask,), lambda b, m: b.icmp_unsigned("!=", _bits(b, _flags(b, m)), zero))
+
+
+@intrinsic
+def first(_: Any, mask: Any) -> Any:
+    """The lowest lane of a mask that is set, or the width if none is."""
+
+    def build(builder: Any, value: Any) -> Any:
+        count = builder.cttz(_bits(builder, _flags(builder, value)), ir.IntType(1)(0))
+        return builder.trunc(count, _I64) if mask.width > 64 else builder.zext(count, _I64)
+
+    return _emit(types.int64, (mask,), build)
+
+
+@intrinsic
+def digest(_: Any, vector: Any) -> Any:
+    """A hash of 63 bits: each two words are multiplied to 128 bits, and the halves folded."""
+
+    def build(builder: Any, value: Any) -> Any:
+        words = builder.bitcast(value, ir.VectorType(_I64, vector.width // 8))
+        total = _I64(0)
+        for at in range(0, vector.width // 8, 2):
+            salted = (
+                builder.xor(builder.extract_element(words, _I32(k)), _I64(pow(_ODD, k + 2, 2**63)))
+                for k in (at, at + 1)
+            )
+            product = builder.mul(*(builder.zext(word, _I128) for word in salted))
+            high = builder.trunc(builder.lshr(product, _I128(64)), _I64)
+            total = builder.add(total, builder.xor(builder.trunc(product, _I64), high))
+        return builder.lshr(builder.mul(total, _I64(_ODD - 2**64)), _I64(1))
+
+    return _emit(types.int64, (vector,), build)
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, at: Any) -> Any:
+    """Start fetching array[at] into the cache."""
+
+    def build(builder: Any, data: Any, index: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _I32, _I32, _I32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        address = builder.bitcast(builder.gep(data, [index]), cgutils.voidptr_t)
+        builder.call(function, [address, _I32(0), _I32(3), _I32(1)])
+
+    return _emit(types.void, (array, at), build)
+
+
+@intrinsic
+def _both(_: Any, a: Any, b: Any) -> Any:
+    return _emit(a, (a, b), lambda builder, x, y: builder.and_(x, y))
+
+
+@intrinsic
+def _either(_: Any, a: Any, b: Any) -> Any:
+    return _emit(a, (a, b), lambda builder, x, y: builder.or_(x, y))
+
+
+@intrinsic
+def _opposite(_: Any, a: Any) -> Any:
+    return _emit(a, (a,), lambda builder, x: builder.not_(x))
+
+
+overload(operator.and_)(lambda a, b: (lambda a, b: _both(a, b)) if isinstance(a, Lanes) else None)
+overload(operator.or_)(lambda a, b: (lambda a, b: _either(a, b)) if isinstance(a, Lanes) else None)
+overload(operator.invert)(lambda a: (lambda a: _opposite(a)) if isinstance(a, Lanes) else None)

@@ -1,0 +1,195 @@
+"""Solving one core: exactly where that is cheap, else by bounds that each round narrows."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel.errors import TooHardError
+from netrel.model.chance import Chance
+from netrel.model.network import Network
+from netrel.solvers.bounds import ROUNDOFF, Bounds
+from netrel.solvers.elimination.leaves import SURE
+from netrel.solvers.elimination.plan import Plan
+from netrel.solvers.elimination.planner import PAIRS_PER_SECOND, Planner
+from netrel.solvers.elimination.rows import MAX_SLOTS
+from netrel.solvers.elimination.run import Outcome, Run
+from netrel.solvers.elimination.tape import Tape, record
+from netrel.solvers.limits import Budget
+from netrel.solvers.routes import cut_bounds, route_bounds
+
+CHEAP = 1.5e7  # estimated pairs up to which an exact answer is preferred to bounds
+
+_OVERRUN = 4  # how far a run may pass its estimate when bounds are an alternative
+_HOPELESS = 30  # an estimate this many times the limit is not worth a try
+_EVIDENCE = 2e6  # pairs in a round, from which its trend is trusted
+_USEFUL = 0.05  # bounds wider than this part of min(R, Q) say less than an estimate would
+_STAND_IN = 1e-3  # for a probability of 0, when choosing the rows that its derivative needs
+
+
+class Core:
+    """A core and its plans, which serve for any chances."""
+
+    def __init__(self, network: Network, budget: Budget) -> None:
+        self.network, self.budget = network, budget
+        self._exact: tuple[float, Plan | None] = 0, None
+
+    @cached_property
+    def planner(self) -> Planner:
+        return Planner(self.network)
+
+    @cached_property
+    def bounded_plan(self) -> Plan | None:
+        """The plan for dropping unlikely rows."""
+        return self.planner.plan(self.budget, CHEAP, bounded=True)
+
+    def exact_plan(self, worth: float, runs: float = 1) -> Plan | None:
+        """The plan for keeping every row, searched for as if `worth` pairs were affordable."""
+        searched, plan = self._exact
+        if worth > 3 * searched:
+            new = self.planner.plan(self.budget, worth, runs=runs)
+            self._exact = worth, plan if new is None or (plan and plan.cost < new.cost) else new
+        return self._exact[1]
+
+    def demand_exact_plan(self, budget: Budget, runs: float = 1) -> Plan:
+        """The same, refusing at once what is far beyond the budget."""
+        affordable = min(max(budget.remaining, 0) * PAIRS_PER_SECOND, 1e13)
+        plan = self.exact_plan(max(affordable, 1), runs)
+        if plan is None:
+            raise TooHardError(f"The network is too wide to solve exactly: over {MAX_SLOTS} nodes across.")
+        if plan.cost > _HOPELESS * max(affordable, CHEAP):
+            raise TooHardError(
+                f"The network is {plan.width} nodes across, and an exact answer would take some "
+                f"{plan.cost / PAIRS_PER_SECOND:.0e} s, against a time limit of {budget.seconds:.3g} s."
+            )
+        return plan
+
+
+class _Round(NamedTuple):
+    threshold: float
+    dropped: float
+    pairs: int
+    seconds: float
+
+
+class Narrowing:
+    """What is known of one core at one set of chances. With `recorded`, the last run's tape is kept."""
+
+    def __init__(self, core: Core, chances: Sequence[Chance], budget: Budget, recorded: bool = False) -> None:
+        self.core, self.chances, self.budget, self.recorded = core, chances, budget, recorded
+        self.table = core.planner.leaves.table(chances)
+        self.bounds = cut_bounds(core.network, chances)
+        self.tape: Tape | None = None
+        self.stuck = False
+        self._rounds: list[_Round] = []
+        self._exact_failed = self._routes_tried = False
+
+    def solve_exactly(self) -> None:
+        """Or raise TooHardError."""
+        self._run(self.core.demand_exact_plan(self.budget), 0.0)
+
+    def solve_if_cheap(self, pairs: float = CHEAP) -> bool:
+        """Try for the exact answer if that should take at most so many pairs, beyond a few for each link."""
+        pairs += 1000 * len(self.table)
+        plan = None if self._exact_failed else self.core.exact_plan(pairs)
+        if plan is not None and plan.cost <= pairs:
+            try:
+                self._run(plan, 0.0, _OVERRUN * pairs)
+            except TooHardError:
+                self._exact_failed = True
+        return self.bounds.is_exact
+
+    def narrow(self, width: float) -> None:
+        """One step towards bounds `width` apart. Sets `stuck` when the limits allow no further step."""
+        if not self._routes_tried and not self.recorded and self.bounds.best.fails < width:
+            self._add_routes(width)
+            return
+        plan = self.core.bounded_plan
+        threshold = self._next_threshold(width)
+        costly = self._rounds and (threshold is None or self._rounds[-1].pairs > _EVIDENCE)
+        if costly and self.solve_if_cheap(self._work_to(width)):
+            return
+        try:
+            if plan is None or threshold is None:
+                raise TooHardError
+            started = self.budget.now()
+            outcome = self._run(plan, threshold)
+            self._rounds.append(
+                _Round(threshold, outcome.dropped, outcome.pairs, self.budget.now() - started)
+            )
+        except TooHardError:
+            self.stuck = True
+            if not self._routes_tried and not self.recorded:
+                self._add_routes(width)
+
+    def is_hopeless(self, width: float) -> bool:
+        """Whether the bounds within reach would miss `width`, and say less than an estimate."""
+        if self.bounds.is_exact or self.budget.remaining <= 0:
+            return False
+        reach = self.bounds.width
+        if not self.stuck:
+            if len(self._rounds) < 2 or self._rounds[-1].pairs < _EVIDENCE:
+                return False
+            affordable = min(self.budget.seconds, 3600) * PAIRS_PER_SECOND / 4
+            reach *= min(1, self._rounds[-1].pairs / affordable) ** self._trend()
+            exact = self.core.exact_plan(affordable / 30)
+            if exact and exact.cost < 4 * affordable and not self._exact_failed:
+                return False
+        return reach > max(width, _USEFUL * (min(self.bounds.value) + reach))
+
+    def _add_routes(self, width: float) -> None:
+        self._routes_tried = True
+        found = route_bounds(self.core.network, self.chances, width)
+        self.bounds = found.within(self.bounds)
+
+    def _run(self, plan: Plan, threshold: float, most_pairs: float = math.inf) -> Outcome:
+        if not self.recorded:
+            outcome = Run(plan, self.table, self.budget, threshold, most_pairs).finish()
+        else:
+            # Raising a weight only adds to what is dropped, so the bound holds at the true chances too.
+            uncertain = np.array(plan.leaves.terms)[:, None] >= 0
+            padded = np.where(uncertain & (self.table == 0) & (threshold > 0), _STAND_IN, self.table)
+            self.tape = record(plan, padded, self.budget, threshold, most_pairs)
+            outcome = self.tape.outcome
+            if (padded != self.table).any():
+                connected, failed = self.tape.replay(self.table[..., None], self.budget)[:, 0].tolist()
+                outcome = outcome._replace(connected=connected, failed=failed)
+        if threshold == 0:
+            self.bounds = Bounds.at(Chance(outcome.connected, outcome.failed))
+        else:
+            self.bounds = self.bounds.within(Bounds.of(*outcome[:3], outcome.operations))
+        return outcome
+
+    def _trend(self) -> float:
+        """What is dropped has been falling as the work to the minus this power."""
+        (_, dropped_before, pairs_before, _), (_, dropped, pairs, _) = self._rounds[-2:]
+        if not 0 < dropped < dropped_before or pairs <= pairs_before:
+            return 0.0 if dropped > 0.5 else 1.0
+        return math.log(min(dropped_before, 1) / min(dropped, 1)) / math.log(pairs / pairs_before)
+
+    def _work_to(self, width: float) -> float:
+        """The pairs worth spending on an exact answer in place of further rounds."""
+        last = self._rounds[-1]
+        trend = max(self._trend(), 0.3) if len(self._rounds) > 1 else 2
+        needed = last.pairs * min(last.dropped / max(width, 1e-300), 1e30) ** (1 / trend)
+        return min(6 * needed, min(self.budget.seconds, 3600) * PAIRS_PER_SECOND)
+
+    def _next_threshold(self, width: float) -> float | None:
+        """Each round allows for one or two more failures at once, or for just enough to reach `width`."""
+        rarer = self.table[:, :SURE].min(axis=1)
+        rare = max(float(np.quantile(rarer[rarer > 0], 0.75)), 1e-30) if rarer.any() else 0.1
+        if not self._rounds:
+            return min(max(0.3 * rare**4, 1e-3 * width), 1e-5)
+        last = self._rounds[-1]
+        if last.dropped < 0.1 * last.pairs * ROUNDOFF * min(self.bounds.value) or last.threshold < 1e-250:
+            return None  # rounding, not what is dropped, now holds the bounds apart
+        boldest = min(0.1, rare ** (2 if last.pairs < _EVIDENCE / 10 else 1))
+        factor = min(max((width / (3 * last.dropped)) ** 1.25, boldest), 0.2) if last.dropped else 0.2
+        if len(self._rounds) > 1 and last.pairs > _EVIDENCE:
+            before = self._rounds[-2]
+            growth = math.log(last.pairs / before.pairs) / math.log(before.threshold / last.threshold)
+            spare = 0.7 * max(self.budget.remaining, 1e-9) / last.seconds
+            factor = max(factor, min(spare, 1e6) ** (-1 / max(growth, 0.05)) if spare > 1 else 1)
+        return last.threshold * factor if factor < 0.7 else None

@@ -1,0 +1,142 @@
+"""Running a plan."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel import progress
+from netrel.errors import TooHardError
+from netrel.solvers.elimination import kernels
+from netrel.solvers.elimination.kernels import LEFT, RIGHT, Array
+from netrel.solvers.elimination.leaves import NONE, leaf_rows
+from netrel.solvers.elimination.plan import Plan
+from netrel.solvers.elimination.rows import CONNECTED, FAILED
+from netrel.solvers.elimination.tables import EVERY_ROW, NO_TRACE, Join, Joiner, Table
+from netrel.solvers.limits import Budget
+
+_CHECK_EVERY = 100_000  # pairs
+_STEP_COST = 200  # of any step, in pairs
+
+
+class Outcome(NamedTuple):
+    """R lies in [connected, connected + dropped] and Q in [failed, failed + dropped], up to rounding."""
+
+    connected: float
+    failed: float
+    dropped: float
+    pairs: int
+
+    @property
+    def operations(self) -> int:
+        """At most how many roundings lie behind any of the three."""
+        return 3 * self.pairs + 300
+
+
+@dataclass
+class Run:
+    """One pass through a plan, with the table of chances that `Leaves.table` makes.
+
+    Pairs of rows less likely than `threshold` are dropped. TooHardError ends a run that passes its budget
+    or `most_pairs`. With `traces` a list, each step adds which rows fed which.
+    """
+
+    plan: Plan
+    chances: Array
+    budget: Budget
+    threshold: float = 0.0
+    most_pairs: float = math.inf
+    traces: list[Array] | None = None
+    is_terminal: Array = None  # in place of the plan's own terminals
+    pairs: int = 0
+    dropped: float = 0.0
+    sizes: list[int] = field(default_factory=list)  # the rows of each step's table
+
+    def __post_init__(self) -> None:
+        plan, leaves = self.plan, self.plan.leaves
+        is_terminal = leaves.is_terminal if self.is_terminal is None else self.is_terminal
+        slots = plan.slots[leaves.variables]
+        rows, self.columns, self.starts = leaf_rows(
+            leaves.variables, slots, leaves.own_leaf, is_terminal, plan.blank
+        )
+        self.owners = np.repeat(np.arange(len(slots)), np.diff(self.starts))
+        self._leaves = Table(rows.view(plan.vectors.dtype)[:, 0], self.chances[self.owners, self.columns])
+        self._starts = self.starts.tolist()
+        self._has_all = plan.has_all_terminals(is_terminal)
+        self._matching = self.threshold > 0 or bool((leaves.own_leaf != NONE).any())
+        self._uncounted = plan.uncounted() if self._matching else None
+        self._tables: dict[int, Table] = {}
+        self._held = self._working = self._unchecked = self._step = self._done_in_step = 0
+        self._pairs_in_step = 1
+
+    def finish(self) -> Outcome:
+        """Run every step."""
+        count = len(self.plan.leaves.terms)
+        with Joiner(self._check) as joiner:
+            for step, (left, right) in enumerate(self.plan.children.tolist()):
+                table = self._tables[count + step] = self.step(
+                    step, self.take(left), self.take(right), joiner
+                )
+                self._held += _bytes(table)
+        self.outcomes = table.rows["lanes"][:, 0].tolist()
+        return outcome_of(table, self.dropped, self.pairs)
+
+    def take(self, number: int) -> Table:
+        """A leaf, or a step's table, which is then let go."""
+        if number in self._tables:
+            self._held -= _bytes(self._tables[number])
+            return self._tables.pop(number)
+        rows = slice(self._starts[number], self._starts[number + 1])
+        return Table(self._leaves.rows[rows], self._leaves.weights[rows])
+
+    def step(self, step: int, left: Table, right: Table, joiner: Joiner) -> Table:
+        """Join two tables as the plan's step says."""
+        vectors = self.plan.vectors[step]
+        swapped = len(left.rows) < len(right.rows)
+        a, b = (right, left) if swapped else (left, right)
+        spans, order, pairs = EVERY_ROW, None, len(a.rows) * len(b.rows)
+        if self._matching:
+            side = RIGHT if swapped else LEFT
+            order, spans, pairs, dropped = kernels.match(
+                *a, *b, vectors, side, self._uncounted[step], self.chances, self.threshold
+            )
+            b = Table(b.rows.take(order), b.weights.take(order))
+            self.dropped += dropped
+        self.pairs += pairs
+        self._unchecked += pairs + _STEP_COST
+        self._step, self._pairs_in_step, self._done_in_step = step, pairs, 0
+        self._working = _bytes(a) + _bytes(b) + spans.nbytes
+        if self.traces is not None:
+            self._held += pairs * 2 * NO_TRACE.itemsize * 3  # it is copied once, to make the tape
+        if self._unchecked > _CHECK_EVERY or self.pairs > self.most_pairs:
+            self._check(0, 0)
+        trace = NO_TRACE if self.traces is None else np.empty((pairs, 3), np.int32)
+        table = joiner(Join(*a, *b, spans, vectors, self._has_all[step]), pairs, trace)
+        if self.traces is not None:
+            if order is not None:
+                trace[:, 1] = order[trace[:, 1]]
+            self.traces.append(trace[:, [1, 0, 2]] if swapped else trace)
+            self.sizes.append(len(table.rows))
+        return table
+
+    def _check(self, pairs: int, making: int) -> None:
+        self._unchecked = 0
+        self._done_in_step += pairs
+        if self.pairs > self.most_pairs:
+            raise TooHardError("The exact answer takes more work than it is allowed.")
+        self.budget.check(self._held + self._working + making)
+        if progress.is_heard():
+            costs, part = self.plan.costs, min(1, self._done_in_step / max(1, self._pairs_in_step))
+            done = (costs[: self._step].sum() + part * costs[self._step]) / costs.sum()
+            progress.report("Narrowing the bounds" if self.threshold else "Solving exactly", done)
+
+
+def outcome_of(root: Table, dropped: float, pairs: int) -> Outcome:
+    """What the last table says."""
+    weights = dict(zip(root.rows["lanes"][:, 0].tolist(), root.weights.tolist(), strict=True))
+    return Outcome(weights.get(CONNECTED, 0.0), weights.get(FAILED, 0.0), dropped, pairs)
+
+
+def _bytes(table: Table) -> int:
+    return table.rows.nbytes + table.weights.nbytes

@@ -1,0 +1,123 @@
+"""A network taken apart: a circuit for what reduction and factoring settle, and cores for elimination."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from netrel.errors import InputError, TooHardError
+from netrel.model.chance import Chance
+from netrel.model.network import Network
+from netrel.solvers.bounds import Bounds, in_series
+from netrel.solvers.circuit import Circuit
+from netrel.solvers.factoring import factor
+from netrel.solvers.limits import Budget, Limits
+from netrel.solvers.reduce import reduce
+
+if TYPE_CHECKING:
+    from netrel.solvers.elimination.narrowing import Core, Narrowing
+
+_SMALL = 11  # pivots deep, about; up to this, factoring is done before numba could be loaded
+_LONGEST_FACTORING = 10  # seconds that one-way links get before an estimate is preferred
+_INPUT_ROUNDINGS = 20  # behind the chance of one element
+
+
+def is_small(core: Network) -> bool:
+    """Whether factoring will be quick. Links of a spanning tree count for less than the others."""
+    nodes = len(core.nodes)
+    return len(core.links) - 0.85 * nodes + 0.7 * (len(core.failing) + len(core.groups)) <= _SMALL
+
+
+def check_method(network: Network, limits: Limits) -> None:
+    """Refuse a method that cannot treat this network."""
+    if limits.method == "elimination" and network.directed:
+        raise InputError(
+            "Elimination cannot treat one-way links. Use the method auto, factoring or sampling, or make the "
+            "links two-way (--undirected)."
+        )
+
+
+class Parts:
+    """R is that of `term`, times those of `cores`. Raises TooHardError if factoring is needed and too slow."""
+
+    def __init__(self, network: Network, limits: Limits, budget: Budget) -> None:
+        self.limits, self.budget = limits, budget
+        self.circuit = Circuit(network.elements)
+        self.term, cores = reduce(network, self.circuit)
+        self.cores: list[Core] = []
+        may_sample = limits.method == "auto" and limits.rtol > 0
+        for_factoring = budget.share(0.5, _LONGEST_FACTORING) if may_sample else budget
+        for core in cores:
+            if core.directed or limits.method == "factoring":
+                self.term = self.circuit.series(self.term, factor(core, self.circuit, for_factoring))
+            elif limits.method == "auto" and is_small(core):
+                unhurried = Limits(time_limit=None).start()
+                self.term = self.circuit.series(self.term, factor(core, self.circuit, unhurried))
+            else:
+                from netrel.solvers.elimination import narrowing
+
+                self.cores.append(narrowing.Core(core, budget))
+
+    @property
+    def method(self) -> str:
+        """The method that does the hardest part."""
+        return "elimination" if self.cores or self.limits.method == "elimination" else "factoring"
+
+
+class Solution:
+    """The parts at one set of chances, narrowed until the tolerance is met or nothing more can be done."""
+
+    def __init__(
+        self, parts: Parts, chances: Sequence[Chance], budget: Budget, recorded: bool = False
+    ) -> None:
+        self.parts, self.limits = parts, parts.limits
+        self.values = parts.circuit.evaluate(chances)
+        self.cores: list[Narrowing] = []
+        if parts.cores:
+            from netrel.solvers.elimination import narrowing
+
+            self.cores = [narrowing.Narrowing(core, self.values, budget, recorded) for core in parts.cores]
+
+    @property
+    def bounds(self) -> Bounds:
+        """Of the whole network."""
+        roundings = 4 * len(self.parts.circuit.gates) + _INPUT_ROUNDINGS * self.parts.circuit.elements
+        settled = Bounds.at(self.values[self.parts.term])
+        return in_series([settled, *(core.bounds for core in self.cores)], roundings)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the tolerance is met."""
+        bounds = self.bounds
+        return bounds.width <= self.limits.tolerance(bounds.worst.works, bounds.best.fails)
+
+    def narrow(self, may_give_up: bool = False) -> bool:
+        """Do the work. With `may_give_up`, return False as soon as an estimate would say more."""
+        for core in self.cores:
+            if self.limits.rtol == 0:
+                core.solve_exactly()
+            else:
+                core.solve_if_cheap()
+        while not self.converged:
+            loose = [core for core in self.cores if not core.bounds.is_exact]
+            widest = max(loose, key=lambda core: (not core.stuck, core.bounds.width))
+            bounds = self.bounds
+            # A core's width counts only as far as the other parts work.
+            weight = bounds.best.works / max(widest.bounds.best.works, 1e-300)
+            width = (
+                self.limits.tolerance(bounds.value.works, bounds.best.fails)
+                / len(loose)
+                / max(weight, 1e-300)
+            )
+            if may_give_up and any(core.is_hopeless(width) for core in loose):
+                return False
+            if widest.stuck:
+                break
+            widest.narrow(width)
+        return True
+
+
+def explained(error: TooHardError, limits: Limits) -> TooHardError:
+    """The same refusal, with what the user can do about it."""
+    if limits.rtol == 0:
+        return TooHardError(f"{error} Raise the limit, or accept certain bounds with an rtol above 0.")
+    other = ", or use the method auto" if limits.method != "auto" else ""
+    return TooHardError(f"{error} Raise the limit{other}.")
