@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from netrel.model.quantities import PROBABILITY, Kind, Parameter, Value, is_name
 # Settings that are parameters too, so that they can be swept or left symbolic like any other.
 BUILT_IN = ("p", "q", "node_p", "node_q", "time", "cuts_per_km_year", "repair_time")
 _COMPLEMENTS = {"q": "p", "node_q": "node_p"}
+_DECIMALS = Context(prec=40)
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,20 @@ class Points:
     """Binds a parameter to one value for each point of a sweep; chances then hold arrays."""
 
     values: Sequence[object]
+    picks: np.ndarray | None = None  # on a grid, the position in `values` that each point takes
+
+    def chance(self, kind: Kind, name: str) -> Chance:
+        """The values in the kind's base unit, and their complements."""
+        if not kind.whole and all(type(value) is float for value in self.values):
+            # The same as below, several times as fast: the allowed values are an interval.
+            works = np.array(self.values)
+            for extreme in (works.min(), works.max()):
+                parse_number(extreme, kind, name)
+            fails = np.array([float(_DECIMALS.subtract(1, Decimal(repr(x)))) for x in self.values])
+        else:
+            exact = [parse_number(value, kind, name) for value in self.values]
+            works, fails = np.array(exact, dtype=float), np.array([1 - x for x in exact], dtype=float)
+        return Chance(works, fails) if self.picks is None else Chance(works[self.picks], fails[self.picks])
 
 
 class _Binding(NamedTuple):
@@ -112,6 +128,7 @@ class Resolver:
     bindings: Mapping[str, _Binding]
     arithmetic: Arithmetic
     consulted: set[str] = field(default_factory=set)
+    kinds: dict[str, Kind] = field(default_factory=dict)  # what each consulted parameter measures
     _cache: dict[tuple[str, Kind], Chance] = field(default_factory=dict)
 
     def number(self, value: Value, kind: Kind) -> Number:
@@ -131,9 +148,9 @@ class Resolver:
             raise InputError(f"The parameters {listing(trail)} only name each other. Give one a number.")
         raw, written = self.bindings.get(name, _Binding(None, name))
         self.consulted.add(written)
+        self.kinds[written] = kind
         if isinstance(raw, Points):
-            exact = [parse_number(point, kind, written) for point in raw.values]
-            found = Chance(np.array(exact, dtype=float), np.array([1 - x for x in exact], dtype=float))
+            found = raw.chance(kind, written)
         elif raw is None or (value := parse(raw, kind, written)) == Parameter(written):
             if (symbol := self.arithmetic.unknown(written)) is None:
                 raise UnboundError(name)

@@ -30,6 +30,7 @@ class Kind:
     allows: Callable[[Fraction], bool]
     units: Mapping[str, Fraction] = field(default_factory=dict)
     known_units: str = ""
+    whole: bool = False  # whether only whole numbers are allowed
 
 
 _HOURS = {
@@ -64,8 +65,12 @@ FAILURE_RATE = Kind("a rate of 0 or more, such as '0.2 /y' or '500 FIT'", lambda
 REPAIR_RATE = Kind("a rate above 0, such as '0.25 /h'", lambda x: x > 0, _PER_HOUR, _RATES)
 KILOMETRES = Kind("a length of 0 or more, such as '80 km'", lambda x: x >= 0, _KM, "km, m, mi or ft")
 AMOUNT = Kind("a number of 0 or more", lambda x: x >= 0)
-COUNT = Kind(f"a whole number from 0 to {MAX_COUNT:,}", lambda x: x.denominator == 1 and 0 <= x <= MAX_COUNT)
-POSITIVE_COUNT = Kind(f"a whole number from 1 to {MAX_COUNT:,}", lambda x: x > 0 and COUNT.allows(x))
+COUNT = Kind(
+    f"a whole number from 0 to {MAX_COUNT:,}", lambda x: x % 1 == 0 and 0 <= x <= MAX_COUNT, whole=True
+)
+POSITIVE_COUNT = Kind(
+    f"a whole number from 1 to {MAX_COUNT:,}", lambda x: x > 0 and COUNT.allows(x), whole=True
+)
 
 # Digits are capped so that no text can ask for an enormous integer.
 _QUANTITY = re.compile(
