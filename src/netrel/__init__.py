@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING, Any
 from netrel.errors import InputError, NetrelError, NetrelWarning, TooHardError
 
 if TYPE_CHECKING:
+    from netrel.analyses.aggregate import aggregate
     from netrel.analyses.cuts import cuts
+    from netrel.analyses.delivery.timely import delivery
     from netrel.analyses.paths import paths
     from netrel.analyses.reliability import reliability
+    from netrel.analyses.sweep import sweep
     from netrel.formats import load, save
     from netrel.solvers.result import Result
 
@@ -21,6 +24,9 @@ __version__ = "0.1.0"
 _HOMES = {
     "Result": "solvers.result",
     "load": "formats",
+    "aggregate": "analyses.aggregate",
+    "delivery": "analyses.delivery.timely",
+    "sweep": "analyses.sweep",
     "cuts": "analyses.cuts",
     "paths": "analyses.paths",
     "reliability": "analyses.reliability",
@@ -33,11 +39,14 @@ __all__ = [
     "NetrelWarning",
     "Result",
     "TooHardError",
+    "aggregate",
     "cuts",
+    "delivery",
     "load",
     "paths",
     "reliability",
     "save",
+    "sweep",
 ]
 
 

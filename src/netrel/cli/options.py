@@ -37,12 +37,13 @@ class SectionedCommand(click.Command):
                     formatter.write_dl(records)
 
 
-def _assignments(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str] | None:
+def assignments(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str] | None:
+    """The callback of a flag that takes NAME=VALUE any number of times."""
     values: dict[str, str] = {}
     for pair in pairs:
         name, _, value = map(str.strip, pair.partition("="))
         if not name or not value:
-            raise click.BadParameter(f"{pair!r} is not NAME=VALUE. Write it as in --set n=4.")
+            raise click.BadParameter(f"{pair!r} is not NAME=VALUE. Write it as in {param.opts[0]} n=4.")
         if values.setdefault(name, value) != value:
             raise click.BadParameter(f"{name} is set to both {values[name]} and {value}. Keep one.")
     return values or None
@@ -65,7 +66,7 @@ _FLAGS = {
         "--set",
         "values",
         multiple=True,
-        callback=_assignments,
+        callback=assignments,
         metavar="NAME=VALUE",
         help="Bind a parameter.",
     ),

@@ -1,0 +1,82 @@
+"""The answer to a question of delivery."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from netrel.model.names import LinkKey
+from netrel.solvers.result import Guarantee
+
+Bounds = tuple[float, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeliveryRoute:
+    """A route, the probability that it is the one taken, its mean delay in seconds, and its P3."""
+
+    nodes: tuple[Hashable, ...]
+    names: tuple[str, ...]
+    links: tuple[LinkKey, ...]
+    probability: float
+    mean_delay: float
+    unblocked: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeliveryPoint:
+    """The probability of delivery by one deadline, in seconds."""
+
+    deadline: float
+    probability: float
+    probability_bounds: Bounds
+    on_time: float
+    on_time_bounds: Bounds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Delivery(DeliveryPoint):
+    """The probability of timely delivery, P = P1 P2 P3. Each `_bounds` is (low, high), and certain.
+
+    Attributes
+    ----------
+    probability : float
+        P, or its lower bound where it is not exact.
+    deadline : float
+        Seconds: as given, or enough for the probability asked. Infinite if there is none.
+    connected : float
+        P1: a route is up.
+    unblocked : float
+        P3: given that, no phase blocks the message. NaN if no route is ever up.
+    on_time : float
+        P2: given both, it arrives by the deadline. NaN if no message ever gets through.
+    ceiling : float
+        P1 P3, which P approaches as the deadline grows.
+    curve : tuple of DeliveryPoint
+        One for each of the deadlines in the keyword `curve`.
+    routes : tuple of DeliveryRoute
+        The likeliest, at most ten.
+    blocking : dict
+        The blocking probability of each link and node that has one, by name.
+    failure_rate, mttr : float or None
+        Failures per hour and mean repair time in hours, of a single route whose phases all have rates.
+    guarantee : {"exact", "bounded"}
+        "bounded" if a service law is unknown, or if unlikely routes were left out.
+    converged : bool
+        Whether what was left out is within `rtol` and `atol`.
+    notes : tuple of str
+    """
+
+    deadline_bounds: Bounds
+    connected: float
+    connected_bounds: Bounds
+    unblocked: float
+    unblocked_bounds: Bounds
+    ceiling: float
+    ceiling_bounds: Bounds
+    curve: tuple[DeliveryPoint, ...]
+    routes: tuple[DeliveryRoute, ...]
+    blocking: dict[str, float]
+    failure_rate: float | None
+    mttr: float | None
+    guarantee: Guarantee
+    converged: bool
+    notes: tuple[str, ...]

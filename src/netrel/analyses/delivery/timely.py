@@ -1,0 +1,160 @@
+"""The probability that a message arrives by its deadline."""
+
+import math
+import warnings
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
+from typing import Unpack
+
+import networkx as nx
+
+from netrel import progress
+from netrel.analyses.delivery.arrival import Arrival
+from netrel.analyses.delivery.question import Question
+from netrel.analyses.delivery.result import Delivery
+from netrel.analyses.delivery.traffic import Traffic
+from netrel.analyses.ranges import expand
+from netrel.errors import InputError, NetrelWarning, TooHardError
+from netrel.model.model import Model
+from netrel.model.quantities import PROBABILITY, SECONDS, parse_number
+from netrel.solvers.limits import Budget, Limits
+from netrel.solvers.options import Options, Quantity, split
+
+_CHEAP = 100_000  # parts times links that are always explored, so that small networks come out exact
+_CURVE_STEPS = 80
+_CURVE_END = 0.995  # of the ceiling
+
+
+def delivery(
+    graph: nx.Graph,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    *,
+    deadline: Quantity = None,
+    probability: Quantity = None,
+    curve: Iterable[Quantity] | str | None = None,
+    via: Iterable[Hashable] | str | None = None,
+    failures: str = "independent",
+    service_law: str | None = None,
+    traffic: Traffic | None = None,
+    **options: Unpack[Options],
+) -> Delivery:
+    """The probability that a message gets from `source` to `target` by a deadline.
+
+    The message takes the surviving route of least mean delay. Each link and node on it, the two ends
+    included, delays it by its `service_time` and may block it. A blocked message is lost.
+
+    Parameters
+    ----------
+    graph : networkx graph
+    source, target : node or label
+        With neither, the two nodes marked `terminal`.
+    deadline : float or str
+        Bare numbers are seconds. With none, the probability is the ceiling.
+    probability : float or str
+        In place of a deadline: find the deadline that gives this probability. Where none does, the
+        result has an infinite deadline, and its probability is the ceiling.
+    curve : sequence or str
+        Further deadlines for the result's `curve`: a sequence, a range such as "0..30 s", or "auto".
+    via : sequence or str
+        The only route allowed: its nodes in order, with a link's name where two nodes have several.
+    failures : {"independent", "suspended"}
+        "suspended": nothing else fails while the route is down. It needs a single route.
+    service_law : {"exponential", "erlang", "normal", "unknown"}
+        Overrides the law of every phase.
+    traffic : path, or sequence of dict
+        The load on phases that have `channels`: rows with `source`, `target` and `erlangs`, and
+        optionally `units` and `via`.
+    **options
+        As for `netrel.reliability`. Routes are enumerated, likeliest first, until those left out weigh
+        less than `rtol` and `atol` allow.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> path = nx.path_graph(4)
+    >>> nx.set_edge_attributes(path, "3 s", "service_time")
+    >>> round(netrel.delivery(path, 0, 3, deadline=22.5, p=0.999).probability, 6)
+    0.976807
+    >>> round(netrel.delivery(path, 0, 3, probability=0.9, p=0.999).deadline, 2)
+    16.08
+    """
+    settings, limits = split(options)
+    if limits.method not in ("auto", "factoring"):
+        raise InputError(f"method is {limits.method!r}, but delivery is solved by factoring. Leave it out.")
+    if deadline is not None and probability is not None:
+        raise InputError("Both deadline and probability are given. Keep one; the other is the answer.")
+    time = math.inf if deadline in (None, math.inf) else float(parse_number(deadline, SECONDS, "deadline"))
+    goal = None if probability is None else float(parse_number(probability, PROBABILITY, "probability"))
+    times = _deadlines(curve)
+    budget = limits.start()
+    question = Question(Model(graph, settings), (source, target), via, failures, service_law, traffic, budget)
+    if (time < math.inf or goal is not None or curve is not None) and not question.is_timed:
+        raise InputError(
+            f"{question.model.place}No link or node has a service_time. Give each its mean delay."
+        )
+
+    def answer(arrival: Arrival) -> Delivery:
+        bounds = (time, time) if goal is None else arrival.deadline_for(goal)
+        return question.answer(arrival, bounds, _suitable(arrival) if times is None else times)
+
+    result = _narrowed(question, answer, limits, budget)
+    if goal is not None and result.deadline == math.inf:
+        how = "No deadline gives" if result.deadline_bounds[0] == math.inf else "No deadline is sure to give"
+        question.model.note(f"{how} the probability {probability}; the ceiling is shown.")
+    if not result.converged:
+        low, high = result.probability_bounds
+        message = f"The precision asked for was not reached: P lies between {low:.6g} and {high:.6g}."
+        warnings.warn(f"{message} Raise rtol, or the time or memory limit.", NetrelWarning, stacklevel=2)
+    return replace(result, notes=tuple(question.model.notes))
+
+
+def _deadlines(curve: object) -> list[float] | None:
+    """The deadlines of the curve; None if they are to be chosen."""
+    if isinstance(curve, str) and curve == "auto":
+        return None
+    written = [] if curve is None else expand(curve, SECONDS, "deadline")
+    return [float(parse_number(time, SECONDS, "deadline")) for time in written]
+
+
+def _suitable(arrival: Arrival) -> list[float]:
+    """Round deadlines from 0 to where the curve has levelled off."""
+    end = arrival.deadline_for(arrival.ceiling * (_CURVE_END if arrival.mixture.known else 0.95))[1]
+    end = float(f"{1.15 * end:.2g}") or 1.0
+    return [float(f"{end * at / _CURVE_STEPS:.12g}") for at in range(_CURVE_STEPS + 1)]
+
+
+def _narrowed(
+    question: Question, answer: Callable[[Arrival], Delivery], limits: Limits, budget: Budget
+) -> Delivery:
+    """Enumerate routes in rounds of doubling size, until the answer is precise enough or a limit comes."""
+    rerouting = question.rerouting
+    steps, reserve = 1 + _CHEAP // (1 + len(question.model.links)), 0.0
+    while True:
+        taken = 0
+        while taken < steps and not rerouting.done and budget.remaining > reserve:
+            if rerouting.memory > budget.memory:
+                break
+            rerouting.step()
+            taken += 1
+            progress.report("Enumerating routes")
+        started = budget.now()
+        arrival = question.arrival()
+        result = answer(arrival)
+        if rerouting.done or (limits.rtol and arrival.unsure <= _tolerance(result, limits)):
+            return result
+        if taken < steps:
+            if limits.rtol == 0:
+                raise TooHardError(
+                    "There are too many routes for an exact answer within the time and memory limits. "
+                    "Raise rtol above 0 for certain bounds, or name one route with via."
+                )
+            return replace(result, converged=False)
+        steps, reserve = 2 * steps, 3 * (budget.now() - started)
+
+
+def _tolerance(result: Delivery, limits: Limits) -> float:
+    """That at the deadline. A curve by itself is held to the width that its middle needs."""
+    points = result.curve if result.deadline == math.inf and result.curve else [result]
+    unsure = result.ceiling_bounds[1] - result.ceiling
+    return max(limits.tolerance(point.probability, 1 - point.probability - unsure) for point in points)

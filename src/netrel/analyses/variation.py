@@ -1,0 +1,82 @@
+"""A model in which named values are left open, so that they can be varied."""
+
+from collections.abc import Collection, Hashable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import networkx as nx
+
+from netrel.errors import InputError
+from netrel.model.attributes import canonical
+from netrel.model.model import Model
+from netrel.model.parameters import Settings
+from netrel.model.quantities import Kind
+from netrel.origin import attach, origin_of
+
+_FAILING, _REPAIR = ("mtbf", "failure_rate"), ("mttr", "repair_rate")
+_REMEDIES = {
+    "time": "Choose a measure that depends on it, such as --measure mission.",
+    "p": "It is the reliability of links with no value of their own.",
+    "q": "It is the unreliability of links with no value of their own.",
+    "repair_time": "It is the repair time of whatever has a failure rate and no mttr.",
+}
+
+
+def varying(graph: nx.Graph, settings: Settings, names: Collection[str]) -> tuple[Model, dict[str, Kind]]:
+    """The model that takes these names as parameters, and what each of them measures.
+
+    A rate's name that is not a parameter of the graph stands for that rate on every link and node.
+    """
+    given = {str(name): value for name, value in (settings.values or {}).items()}
+    # 1 is a value of every kind.
+    settings = replace(settings, values=given | dict.fromkeys(names, 1))
+    model = Model(graph, settings)
+    notes = []
+    for name in (*_FAILING, *_REPAIR):
+        if name in names and name not in model.parameters and name not in model.defaults:
+            graph, note = _with_parameter(model, name)
+            model = Model(graph, settings)
+            notes.append(note)
+    model.notes += notes
+    resolver = model.resolver()
+    model.chances(resolver)
+    for name in names:
+        if name not in resolver.kinds:
+            remedy = _REMEDIES.get(name, "Vary something else.")
+            raise InputError(f"{model.place}No link or node depends on {name} here. {remedy}")
+    return model, resolver.kinds
+
+
+def _with_parameter(model: Model, name: str) -> tuple[nx.Graph, str]:
+    """A copy of the graph whose rate `name` is the parameter of that name, and a note that says where."""
+    graph = model.graph.copy()
+    attach(graph, origin_of(model.graph))
+    rivals = _FAILING if name in _FAILING else _REPAIR
+    chosen = list(_rated(model, name))
+    if not chosen:
+        raise InputError(
+            f"{model.place}No link or node has a failure rate, so {name} has no effect. "
+            "Give them an mtbf, or vary p or a parameter of the file."
+        )
+    for kind, key in chosen:
+        data: dict[Hashable, Any] = (
+            graph.nodes[key] if kind == "node" else graph.edges[key if graph.is_multigraph() else key[:2]]
+        )
+        for written in [written for written in data if canonical(written) in rivals]:
+            del data[written]
+        data[name] = name
+    links = sum(kind == "link" for kind, _ in chosen)
+    return graph, f"{name} is set alike on {_some(links, 'link')} and {_some(len(chosen) - links, 'node')}."
+
+
+def _rated(model: Model, name: str) -> Iterator[tuple[str, Any]]:
+    """Whatever has rates. Where nothing has, a failure rate goes to the links that have no value."""
+    any_rates = any(element.law.has_rates for element in model.elements)
+    for kind, key, law, attributes, *_ in model.elements:
+        valueless = kind == "link" and attributes.keys().isdisjoint(("reliability", "unreliability"))
+        if law.has_rates if any_rates else valueless and name in _FAILING:
+            yield kind, key
+
+
+def _some(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"

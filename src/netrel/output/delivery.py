@@ -1,0 +1,123 @@
+"""Timely delivery as text, CSV and curves. Several results, by service law, are shown side by side."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from netrel.analyses.delivery.result import Bounds, Delivery
+from netrel.model.quantities import HOURS_PER_YEAR
+from netrel.output.charts import Curve, Look, Path, Scale, draw_curves
+from netrel.output.data import to_csv, to_table
+from netrel.output.text import DIGITS, aligned, certain, duration, interval
+
+Results = Mapping[str, Delivery]  # by service law; "" for the file's own laws
+
+_SHORT = 6
+_ROUTES_SHOWN = 5
+_NODES_SHOWN = 12
+
+
+def delivery_text(results: Results, table: bool = True) -> str:
+    """The table of the curve if there is one, the answer with its three factors, and the routes."""
+    first = next(iter(results.values()))
+    parts = []
+    if first.curve and table:
+        rows = (
+            [f"{points[0].deadline:.10g}", *(_chance(p.probability_bounds, _SHORT) for p in points)]
+            for points in zip(*(found.curve for found in results.values()), strict=True)
+        )
+        parts.append(to_table(["deadline (s)", *(law or "probability" for law in results)], rows))
+    summaries = [_summary(found) for found in results.values()]
+    if len(results) == 1:
+        parts.append(aligned(summaries[0]))
+    else:
+        parts.append(to_table(["", *results], ([key, *(s[key] for s in summaries)] for key in summaries[0])))
+    if len(first.routes) > 1:
+        parts.append(_routes(first))
+    return "\n\n".join(parts)
+
+
+def delivery_csv(results: Results) -> str:
+    """One row for each deadline and law. `probability` is the low bound."""
+    header = ["deadline", "probability", "probability_high", "connected", "on_time", "unblocked"]
+    rows = []
+    for law, found in results.items():
+        for point in found.curve or [found]:
+            row = [point.deadline, *point.probability_bounds, found.connected, point.on_time, found.unblocked]
+            rows.append([*[law] * bool(law), *(cell if math.isfinite(cell) else None for cell in row)])
+    return to_csv(header if "" in results else ["service_law", *header], rows)
+
+
+def plot_delivery(results: Results, path: Path) -> None:
+    """The probability against the deadline, under the ceiling."""
+    first = next(iter(results.values()))
+    curves = []
+    for law, found in results.items():
+        bounds = np.array([point.probability_bounds for point in found.curve])
+        visibly_apart = np.ptp(bounds, axis=1).max() > 1e-3
+        curves.append(Curve(f"{law} (at least)".strip() if visibly_apart else law, bounds[:, 0], bounds))
+    deadlines = Scale("deadline (s)", np.array([point.deadline for point in first.curve]))
+    draw_curves(path, deadlines, curves, Look("probability of timely delivery"), first.ceiling)
+
+
+def _summary(found: Delivery) -> dict[str, str]:
+    """With a curve and no deadline, only what holds at every deadline."""
+    lines = {
+        "probability": _chance(found.probability_bounds),
+        "deadline": _deadline(found.deadline_bounds),
+        "P1 connected": _chance(found.connected_bounds),
+        "P2 on time": "undefined" if math.isnan(found.on_time) else _chance(found.on_time_bounds),
+        "P3 unblocked": "undefined" if math.isnan(found.unblocked) else _chance(found.unblocked_bounds),
+        "ceiling": _chance(found.ceiling_bounds),
+    }
+    if found.curve and found.deadline == math.inf:
+        for key in ("probability", "deadline", "P2 on time"):
+            del lines[key]
+    if len(found.routes) == 1:
+        lines |= {"route": _route(found.routes[0].names), "mean delay": f"{found.routes[0].mean_delay:.6g} s"}
+    if found.failure_rate is not None and found.mttr is not None:
+        lines["outages"] = f"{found.failure_rate * HOURS_PER_YEAR:.4g} per year, of {duration(found.mttr)}"
+    return lines | {"guarantee": found.guarantee}
+
+
+def _chance(bounds: Bounds, digits: int = DIGITS) -> str:
+    """As far as it is known, and never rounded up to a certainty."""
+    low, high = bounds
+    if high - low > 1e-3 * high:
+        return f"{_floor(low)} to {-_floor(-high)}"
+    text = certain(low, high, digits)
+    return f"above 0.{'9' * min(int(-math.log10(1 - low)), digits)}" if _is_one(text) and low < 1 else text
+
+
+def _floor(value: float) -> float:
+    """Rounded down to four digits, or more where it is close to 1."""
+    if not value or abs(value) == 1:
+        return int(value)
+    scale = 10 ** (3 - math.floor(math.log10(max(min(abs(value), 1 - abs(value)), 1e-300))))
+    return math.floor(value * scale) / scale
+
+
+def _is_one(text: str) -> bool:
+    return text.rstrip("0").rstrip(".") == "1"
+
+
+def _deadline(bounds: Bounds) -> str:
+    low, high = bounds
+    if high == math.inf:
+        return "none"
+    return f"{interval(low, high) if high - low > 1e-3 * high else certain(low, high)} s"
+
+
+def _routes(found: Delivery) -> str:
+    rows = (
+        [f"{route.probability:.6g}", f"{route.mean_delay:.6g}", _route(route.names)]
+        for route in found.routes[:_ROUTES_SHOWN]
+    )
+    return to_table(["taken", "mean delay (s)", "likeliest routes"], rows)
+
+
+def _route(names: tuple[str, ...]) -> str:
+    if len(names) > _NODES_SHOWN:
+        names = (*names[: _NODES_SHOWN - 3], f"({len(names) - _NODES_SHOWN + 1:,} more)", *names[-2:])
+    return " > ".join(names)
