@@ -17,35 +17,54 @@ if TYPE_CHECKING:
     from netrel.analyses.sweep import sweep
     from netrel.formats import load, save
     from netrel.solvers.result import Result
+    from netrel.symbolic.explain import Explanation, explain
+    from netrel.symbolic.formula import Formula, formula, named_formula
+    from netrel.symbolic.polynomial import StateCounts, polynomial, state_counts
 
 __version__ = "0.1.0"
 
 # Imported on first use, so that a command pays only for the libraries it needs.
 _HOMES = {
+    "Explanation": "symbolic.explain",
+    "Formula": "symbolic.formula",
     "Result": "solvers.result",
-    "load": "formats",
+    "StateCounts": "symbolic.polynomial",
     "aggregate": "analyses.aggregate",
-    "delivery": "analyses.delivery.timely",
-    "sweep": "analyses.sweep",
     "cuts": "analyses.cuts",
+    "delivery": "analyses.delivery.timely",
+    "explain": "symbolic.explain",
+    "formula": "symbolic.formula",
+    "load": "formats",
+    "named_formula": "symbolic.formula",
     "paths": "analyses.paths",
+    "polynomial": "symbolic.polynomial",
     "reliability": "analyses.reliability",
     "save": "formats",
+    "state_counts": "symbolic.polynomial",
+    "sweep": "analyses.sweep",
 }
 
 __all__ = [
+    "Explanation",
+    "Formula",
     "InputError",
     "NetrelError",
     "NetrelWarning",
     "Result",
+    "StateCounts",
     "TooHardError",
     "aggregate",
     "cuts",
     "delivery",
+    "explain",
+    "formula",
     "load",
+    "named_formula",
     "paths",
+    "polynomial",
     "reliability",
     "save",
+    "state_counts",
     "sweep",
 ]
 

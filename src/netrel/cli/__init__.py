@@ -15,6 +15,9 @@ from netrel.errors import NetrelError, NetrelWarning, TooHardError
 COMMANDS = (
     "solve",
     "check",
+    "polynomial",
+    "formula",
+    "explain",
     "sweep",
     "aggregate",
     "delivery",

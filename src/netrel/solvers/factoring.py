@@ -1,24 +1,30 @@
 """Factoring: R = p R(G given e works) + q R(G given e fails), reducing after every pivot."""
 
+import math
 from collections import defaultdict
 from collections.abc import Generator, Hashable
 
 from netrel import progress
+from netrel.errors import TooHardError
 from netrel.model.network import ALWAYS, NEVER, Link, Network, Term
 from netrel.solvers.circuit import Circuit
+from netrel.solvers.events import Event, Listener
 from netrel.solvers.limits import Budget
 from netrel.solvers.reduce import reduce
 
 _BYTES_PER_LINK = 250  # what one link of a remembered subproblem costs, gates included
 
 
-def factor(core: Network, circuit: Circuit, budget: Budget) -> Term:
+def factor(
+    core: Network, circuit: Circuit, budget: Budget, effort: float = math.inf, listener: Listener = None
+) -> Term:
     """The term for a reduced core. Raises TooHardError when the budget is spent.
 
-    Subproblems are generators on a stack of our own, so depth is no limit.
+    `effort` caps the links in all subproblems together: a measure of work that does not depend on the
+    clock. Subproblems are generators on a stack of our own, so depth is no limit.
     """
     solved: dict[Hashable, Term] = {}
-    stack = [(_identity(core), _branch(core, circuit))]
+    stack = [(_identity(core), _branch(core, circuit, listener))]
     remembered = 0
     answer: Term | None = None
     while stack:
@@ -32,9 +38,13 @@ def factor(core: Network, circuit: Circuit, budget: Budget) -> Term:
         identity = _identity(smaller)
         if (answer := solved.get(identity)) is None:
             remembered += len(smaller.links)
+            if remembered > effort:
+                raise TooHardError(f"Factoring did not end within {len(solved) + len(stack):,} pivots.")
             budget.check(remembered * _BYTES_PER_LINK)
             progress.report("Factoring")
-            stack.append((identity, _branch(smaller, circuit)))
+            stack.append((identity, _branch(smaller, circuit, listener)))
+        elif listener:
+            listener(Event("recall", answer, cores=[smaller]))
     assert answer is not None
     return answer
 
@@ -44,16 +54,26 @@ def _identity(core: Network) -> Hashable:
     return frozenset(core.links), frozenset(core.failing.items()), frozenset(core.terminals), source
 
 
-def _branch(core: Network, circuit: Circuit) -> Generator[Network, Term, Term]:
+def _branch(core: Network, circuit: Circuit, listener: Listener) -> Generator[Network, Term, Term]:
     """Yields the cores that one pivot leaves, and is sent their terms."""
     on = choose_pivot(core)
+    if listener:
+        listener(Event("pivot", on, cores=[core]))
     outcomes = []
     for state in (ALWAYS, NEVER):
-        term, cores = reduce(core.given({on: state}), circuit)
+        if listener:
+            listener(Event("case", state, [on]))
+        term, cores = reduce(core.given({on: state}), circuit, listener)
+        factors = [term]
         for smaller in cores:
-            term = circuit.series(term, (yield smaller))
-        outcomes.append(term)
-    return circuit.pivot(on, *outcomes)
+            factors.append((yield smaller))
+        outcomes.append(circuit.all_of(factors))
+        if listener:
+            listener(Event("product", outcomes[-1], factors))
+    term = circuit.pivot(on, *outcomes)
+    if listener:
+        listener(Event("combine", term, [on, *outcomes]))
+    return term
 
 
 def choose_pivot(core: Network) -> Term:

@@ -5,17 +5,18 @@ from dataclasses import replace
 
 from netrel.model.network import ALWAYS, NEVER, NO_GROUPS, Link, Network, Term
 from netrel.solvers.circuit import Circuit
+from netrel.solvers.events import Event, Listener
 
 # Links that agree on all of this are parallel: their ends, their groups, and whether they are one-way.
 _Place = tuple[int, int, frozenset[Term], bool]
 
 
-def merge(network: Network, circuit: Circuit) -> Network:
+def merge(network: Network, circuit: Circuit, listener: Listener = None) -> Network:
     """An equivalent network in which no local reduction applies. Its terminals must be perfect."""
-    return _Merger(_contracted(network), circuit).run()
+    return _Merger(_contracted(network, listener), circuit, listener).run()
 
 
-def _contracted(network: Network) -> Network:
+def _contracted(network: Network, listener: Listener) -> Network:
     """With the perfect ends of each link that cannot fail made one node, named after the lowest."""
     leader: dict[int, int] = {}
 
@@ -32,6 +33,8 @@ def _contracted(network: Network) -> Network:
             low, high = sorted((find(u), find(v)))
             if low != high:
                 leader[high] = low
+                if listener:
+                    listener(Event("contract", ALWAYS, nodes=(low, high)))
     if not leader:
         return network
     links = [Link(find(link.u), find(link.v), *link[2:]) for link in network.links]
@@ -39,8 +42,8 @@ def _contracted(network: Network) -> Network:
 
 
 class _Merger:
-    def __init__(self, network: Network, circuit: Circuit) -> None:
-        self.network, self.circuit = network, circuit
+    def __init__(self, network: Network, circuit: Circuit, listener: Listener) -> None:
+        self.network, self.circuit, self.listener = network, circuit, listener
         self.source = network.terminals[0]
         self.terms: dict[_Place, Term] = {}
         self.around: dict[int, dict[_Place, None]] = defaultdict(dict)
@@ -65,11 +68,16 @@ class _Merger:
 
     def _add(self, u: int, v: int, term: Term, groups: frozenset[Term], one_way: bool) -> None:
         if u == v or term == NEVER or (one_way and v == self.source):
+            if self.listener:
+                self.listener(Event("drop", NEVER, [term]))
             return
         one_way = one_way and u != self.source  # a way back to the source changes nothing
         place = (u, v, groups, one_way) if one_way or u < v else (v, u, groups, one_way)
         if place in self.terms:
-            self.terms[place] = self.circuit.parallel(self.terms[place], term)
+            both = self.terms[place], term
+            self.terms[place] = self.circuit.parallel(*both)
+            if self.listener:
+                self.listener(Event("parallel", self.terms[place], both, place[:2]))
             return
         self.terms[place] = term
         self.around[u][place] = self.around[v][place] = None
@@ -88,19 +96,25 @@ class _Merger:
     def _bypass(self, node: int) -> None:
         """Remove a node with one or two links, keeping the way through it."""
         links = [self._take(place) for place in list(self.around[node])]
-        if len(links) == 1:
-            return
-        first, second = links
+        first, second = links[0], links[-1]
         u, v = first.u + first.v - node, second.u + second.v - node
         forward = not (first.one_way and first.u == node) and not (second.one_way and second.v == node)
         backward = not (first.one_way and first.v == node) and not (second.one_way and second.u == node)
         if u != v and (forward or backward):
-            term = self.circuit.all_of((first.term, self.network.failing.get(node, ALWAYS), second.term))
+            way = first.term, self.network.failing.get(node, ALWAYS), second.term
+            term = self.circuit.all_of(way)
             ends = (u, v) if forward else (v, u)
+            if self.listener:
+                self.listener(Event("series", term, way, (*ends, node)))
             self._add(*ends, term, first.groups | second.groups or NO_GROUPS, forward != backward)
+        elif self.listener:
+            self.listener(Event("drop", NEVER, [link.term for link in links]))
 
     def _absorb(self, group: Term) -> None:
         """A group with one link left is just one more way for that link to fail."""
         if len(self.members[group]) == 1:
             u, v, term, groups, one_way = self._take(next(iter(self.members[group])))
-            self._add(u, v, self.circuit.series(term, group), groups - {group}, one_way)
+            both = self.circuit.series(term, group)
+            if self.listener:
+                self.listener(Event("group", both, (term, group), (u, v)))
+            self._add(u, v, both, groups - {group}, one_way)

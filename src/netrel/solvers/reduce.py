@@ -7,6 +7,7 @@ from typing import NamedTuple
 from netrel.model.network import NEVER, NO_GROUPS, Link, Network, Term
 from netrel.solvers.blocks import Block, needed_blocks
 from netrel.solvers.circuit import Circuit
+from netrel.solvers.events import Event, Listener
 from netrel.solvers.merge import merge
 
 
@@ -20,7 +21,7 @@ class Reduction(NamedTuple):
     cores: list[Network]
 
 
-def reduce(network: Network, circuit: Circuit) -> Reduction:
+def reduce(network: Network, circuit: Circuit, listener: Listener = None) -> Reduction:
     """Simplify as far as is possible without a pivot, in time about linear in the size."""
     factors: list[Term] = []
     cores: list[Network] = []
@@ -29,10 +30,13 @@ def reduce(network: Network, circuit: Circuit) -> Reduction:
         piece = pending.pop()
         factors += [piece.failing[node] for node in piece.terminals if node in piece.failing]
         factors += sorted(piece.required)
-        piece = merge(_usable(_without_factors(piece)), circuit)
+        piece = merge(_usable(_without_factors(piece), listener), circuit, listener)
         blocks = needed_blocks(piece)
         if blocks is None:
-            return Reduction(NEVER, [])
+            factors.append(NEVER)
+            break
+        if listener:
+            _tell_of_dropped(piece, [link for block in blocks for link in block.links], listener)
         cut_nodes = {node for block in blocks for node in block.terminals}
         bridges = [block.links[0] for block in blocks if len(block.links) == 1]
         required = frozenset(group for link in bridges for group in link.groups)
@@ -43,8 +47,15 @@ def reduce(network: Network, circuit: Circuit) -> Reduction:
             failing = {node: piece.failing[node] for node in sorted(ends) if node in piece.failing}
             unchanged = len(links) == len(piece.links) and len(terminals) == len(piece.terminals)
             (cores if unchanged else pending).append(Network(links, failing, terminals, network.elements))
-    term = circuit.all_of(factors)
-    return Reduction(term, [] if term == NEVER else cores)
+    term, cores = (NEVER, []) if NEVER in factors else (circuit.all_of(factors), cores)
+    if listener:
+        listener(Event("reduce", term, factors, cores=cores))
+    return Reduction(term, cores)
+
+
+def _tell_of_dropped(network: Network, kept: list[Link], listener: Listener) -> None:
+    if listener and (dropped := {link.term for link in network.links} - {link.term for link in kept}):
+        listener(Event("drop", NEVER, sorted(dropped)))
 
 
 def _without_factors(network: Network) -> Network:
@@ -63,12 +74,14 @@ def _freed(links: Iterable[Link], intact: frozenset[Term]) -> list[Link]:
     return [link._replace(groups=link.groups - intact) if link.groups else link for link in links]
 
 
-def _usable(network: Network) -> Network:
+def _usable(network: Network, listener: Listener) -> Network:
     """Without the links that one-way links keep off every route from the source to a terminal."""
     if not network.directed:
         return network
     useful = network.reached(network.terminals[:1]) & network.reached(network.terminals, backwards=True)
-    return replace(network, links=[link for link in network.links if link.u in useful and link.v in useful])
+    links = [link for link in network.links if link.u in useful and link.v in useful]
+    _tell_of_dropped(network, links, listener)
+    return replace(network, links=links)
 
 
 def _crossing(bridge: Block) -> Term:

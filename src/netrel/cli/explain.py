@@ -1,0 +1,40 @@
+"""netrel explain"""
+
+import click
+import networkx as nx
+
+from netrel.cli.options import LIMITS, VALUES, SectionedCommand, takes_options, takes_terminals
+from netrel.cli.reading import reads_graph
+from netrel.cli.symbolic import each_flag, no_defaults_flag, takes_form
+from netrel.cli.terminal import finish, show
+from netrel.model.model import Terminals
+from netrel.solvers.options import Options
+
+
+@click.command("explain", cls=SectionedCommand)
+@reads_graph
+@takes_terminals
+@each_flag
+@no_defaults_flag
+@click.option("--max-steps", type=int, default=100, show_default=True, metavar="N", help="Cut after so many.")
+@takes_form("latex", "json")
+@takes_options(*VALUES, *LIMITS)
+def command(
+    graph: nx.Graph,
+    terminals: Terminals,
+    each: bool,
+    no_defaults: bool,
+    max_steps: int,
+    form: str,
+    options: Options,
+) -> None:
+    """The derivation of the reliability, step by step.
+
+    It says which links merge in series or in parallel, which is the pivot, and what each case leaves.
+    """
+    from netrel.output.formulas import write_explanation
+    from netrel.symbolic.explain import explain
+
+    explanation = explain(graph, terminals, each, defaults=not no_defaults, max_steps=max_steps, **options)
+    show(write_explanation(explanation, form))
+    finish(explanation.notes)

@@ -1,0 +1,94 @@
+"""The derivation of a formula, step by step."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Unpack
+
+import networkx as nx
+
+from netrel.errors import InputError
+from netrel.model.model import Terminals
+from netrel.solvers.circuit import Circuit
+from netrel.solvers.events import Event
+from netrel.solvers.factoring import factor
+from netrel.solvers.options import Options
+from netrel.solvers.reduce import reduce
+from netrel.symbolic.algebra import question_of
+from netrel.symbolic.narration import CutShortError, Narrator, Step
+from netrel.symbolic.notation import latex_lines, latex_text
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Explanation:
+    """A derivation. It prints as indented text.
+
+    Attributes
+    ----------
+    steps : tuple
+        Each has a `kind`, a `depth` (the pivots it lies under), a `text`, and an `equation` or None.
+    complete : bool
+        False if it was cut at `max_steps`.
+    notes : tuple of str
+        What was assumed or noticed on the way.
+    """
+
+    steps: tuple[Step, ...]
+    complete: bool
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            "  " * step.depth + " ".join(filter(None, (step.text, step.equation))) for step in self.steps
+        )
+
+    def to_latex(self) -> str:
+        """The steps, for math mode with amsmath."""
+        lines = []
+        for step in self.steps:
+            indent = "& " + r"\quad " * step.depth
+            lines.append(indent + latex_text(step.text) + (rf" \quad {step._latex}" if step._latex else ""))
+        return latex_lines(lines)
+
+    def _repr_latex_(self) -> str:
+        return f"$${self.to_latex()}$$"
+
+
+def explain(
+    graph: nx.Graph,
+    terminals: Terminals = None,
+    each: bool = False,
+    *,
+    defaults: bool = True,
+    max_steps: int = 100,
+    **options: Unpack[Options],
+) -> Explanation:
+    """How the reliability is derived: which links merge, which is the pivot, and what each case leaves.
+
+    The arguments are those of `formula`. The work stops after `max_steps` steps, so any network can be
+    explained that far.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> print(netrel.explain(nx.path_graph("ABC"), ["A", "C"], p=0.9))
+    Connect A and C.
+    A-B and B-C are in series through B: R1 = 0.9**2 = 0.81
+    Only R1 (A-C) is left.
+    So the reliability is R = R1 = 0.81
+    """
+    if not isinstance(max_steps, Integral) or max_steps < 1:
+        raise InputError(f"max_steps is {max_steps!r}. Give a whole number of 1 or more.")
+    question = question_of(graph, terminals, each, defaults, options)
+    circuit = Circuit(question.network.elements)
+    narrator = Narrator(question, max_steps)
+    complete = False
+    with suppress(CutShortError):
+        narrator.begin()
+        term, cores = reduce(question.network, circuit, narrator.hear)
+        factors = [term, *(factor(core, circuit, question.budget, listener=narrator.hear) for core in cores)]
+        narrator.end(Event("product", circuit.all_of(factors), factors))
+        complete = True
+    return Explanation(
+        steps=narrator.finished(complete), complete=complete, notes=tuple(question.model.notes)
+    )

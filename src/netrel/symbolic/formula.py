@@ -1,0 +1,231 @@
+"""The reliability as a formula in the parameters that have no value."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Unpack
+
+import networkx as nx
+import sympy
+
+from netrel.errors import InputError, TooHardError
+from netrel.model.model import Terminals
+from netrel.solvers.circuit import Circuit
+from netrel.solvers.factoring import factor
+from netrel.solvers.options import Options
+from netrel.solvers.reduce import reduce
+from netrel.symbolic.algebra import Expr, Question, question_of
+from netrel.symbolic.code import python_source
+from netrel.symbolic.expansion import Expanded, degrees_if_few, expand_directly, expand_named
+from netrel.symbolic.nesting import extent, names_for, nested, stem_for
+from netrel.symbolic.notation import Notation, in_order, latex_lines, latex_text
+from netrel.symbolic.shapes import Shapes, shapes_of
+
+_MOST_LENGTH = 100_000  # of a formula in one piece: sympy takes minutes over longer ones
+_MOST_DEPTH = 40  # sympy's printers run out of stack on deeper ones
+_BRIEF_EFFORT = 5_000  # of factoring, where the expanded formula is at hand and would be shorter
+_EFFORT_PER_SECOND = 5_000  # of the time limit; the rest of the time is for building and printing
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Formula:
+    """A formula whose shared and long parts have names. It prints as a list of equations.
+
+    Attributes
+    ----------
+    reliability : sympy.Expr
+        R, in terms of the parameters and the names.
+    definitions : dict of sympy.Symbol to sympy.Expr
+        What each name stands for, in terms of the parameters and earlier names.
+    parameters : tuple of sympy.Symbol
+        Every unbound parameter, ordered by name.
+    links : dict of sympy.Symbol to str
+        With ``each=True``, the link that each symbol belongs to.
+    expanded : bool
+        Whether it is multiplied out.
+    notes : tuple of str
+        What was assumed or noticed on the way.
+    """
+
+    reliability: Expr
+    definitions: Mapping[Expr, Expr]
+    parameters: tuple[Expr, ...]
+    links: Mapping[Expr, str]
+    expanded: bool
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        notation, equations = self._equations()
+        lines = [f"{notation.text(name)} = {notation.text(expr)}" for name, expr in equations]
+        if shorthands := notation.shorthands():
+            lines.append("where " + ", ".join(shorthands))
+        return "\n".join(lines + [f"{symbol.name}: link {link}" for symbol, link in self.links.items()])
+
+    def to_latex(self) -> str:
+        """The equations, for math mode with amsmath."""
+        notation, equations = self._equations()
+        lines = [f"{notation.latex(name)} &= {notation.latex(expr)}" for name, expr in equations]
+        shorthands = notation.shorthands(latex=True)
+        lines += ["& " + r", \quad ".join(shorthands[at : at + 5]) for at in range(0, len(shorthands), 5)]
+        lines += [f"{notation.latex(s)} &: {latex_text(f'link {link}')}" for s, link in self.links.items()]
+        return latex_lines(lines) if len(lines) > 1 else lines[0].replace("&", "", 1)
+
+    def to_python(self) -> str:
+        """The source of a function ``reliability``, which takes the parameters in their order."""
+        return python_source(self.parameters, self.definitions, self.reliability, self.expanded)
+
+    def _repr_latex_(self) -> str:
+        return f"$${self.to_latex()}$$"
+
+    def _equations(self) -> tuple[Notation, list[tuple[Expr, Expr]]]:
+        whole = sympy.Symbol(stem_for(self.parameters))
+        notation = Notation([*self.parameters, *self.definitions, whole], self.expanded)
+        return notation, [*self.definitions.items(), (whole, self.reliability)]
+
+
+def formula(
+    graph: nx.Graph,
+    terminals: Terminals = None,
+    each: bool = False,
+    *,
+    expand: bool = False,
+    defaults: bool = True,
+    **options: Unpack[Options],
+) -> Expr:
+    """The probability that the terminals are connected, as one expression in the unbound parameters.
+
+    It is nested as series and parallel merges and pivots derive it. Numbers stay exact, so with nothing
+    unbound it is a `sympy.Rational`. Where the nested form is too long and the parameters are few, it is
+    expanded instead.
+
+    Parameters
+    ----------
+    graph, terminals, **options
+        As for `reliability`. ``values={"n": None}`` frees a parameter that has a default.
+    each : bool
+        Give every link a symbol of its own, in place of its value.
+    expand : bool
+        Multiply the formula out.
+    defaults : bool
+        False ignores the default values in the graph's attribute `parameters`.
+
+    Raises
+    ------
+    TooHardError
+        If the formula is too large. `named_formula` reaches further.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> netrel.formula(nx.cycle_graph(4), [0, 2])
+    1 - (1 - p**2)**2
+    >>> netrel.formula(nx.cycle_graph(4), [0, 2], p=0.9)
+    9639/10000
+    """
+    question = question_of(graph, terminals, each, defaults, options)
+    found = _derive(question, expand)
+    with _advice():
+        if isinstance(found, Expanded):
+            return found.in_terms_of(found.atoms, question.budget)
+    if too_large := _too_large(found, question):
+        raise TooHardError(f"In one piece the formula {too_large}. Use netrel.named_formula.")
+    with _advice():
+        return nested(found, question.chances, None, question.budget)[1]
+
+
+def named_formula(
+    graph: nx.Graph,
+    terminals: Terminals = None,
+    each: bool = False,
+    *,
+    expand: bool = False,
+    defaults: bool = True,
+    **options: Unpack[Options],
+) -> Formula:
+    """Like `formula`, with names for the shared and long parts, so that it can be far larger.
+
+    The result prints as text, and converts to LaTeX and to Python.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> netrel.named_formula(nx.cycle_graph(3), [0, 1])
+    R = 1 - q*(1 - p**2)
+    where q = 1 - p
+    """
+    question = question_of(graph, terminals, each, defaults, options)
+    found = _derive(question, expand)
+    symbols = in_order(question.symbols)
+    names = names_for(symbols)
+    with _advice():
+        if isinstance(found, Expanded):
+            # With a name, an exponential is rounded once, and the terms still cancel exactly.
+            atoms = [next(names) if atom.has(sympy.exp) else atom for atom in found.atoms]
+            definitions = {name: atom for name, atom in zip(atoms, found.atoms, strict=True) if name != atom}
+            result = found.in_terms_of(atoms, question.budget)
+        else:
+            definitions, result = nested(found, question.chances, names, question.budget)
+    owners, model = question.owners, question.model
+    return Formula(
+        reliability=result,
+        definitions=definitions,
+        parameters=tuple(symbols),
+        links={symbol: model.name(owners[symbol.name]) for symbol in symbols if symbol.name in owners},
+        expanded=isinstance(found, Expanded),
+        notes=tuple(model.notes),
+    )
+
+
+def _derive(question: Question, expand: bool) -> Shapes | Expanded:
+    """The nested form, unless the expanded one is asked for or is the shorter."""
+    degrees = degrees_if_few(question)
+    if degrees is None and question.method == "elimination":
+        raise InputError("Elimination gives formulas in a few parameters only. Use the method 'factoring'.")
+    with _advice():
+        if degrees is None or (degrees and question.method == "factoring" and not expand):
+            shapes = _factored(question, _EFFORT_PER_SECOND * max(1, question.budget.seconds))
+        elif expand or not degrees or question.method == "elimination":
+            return expand_directly(question, degrees)
+        elif not (brief := _factored_briefly(question)):
+            question.model.note("The formula is expanded, since the nested one is too long.")
+            return expand_directly(question, degrees)
+        else:
+            return brief
+    if not expand:
+        return shapes
+    parts = nested(shapes, question.chances, names_for(question.symbols), question.budget)
+    return expand_named(*parts, question.budget)
+
+
+def _factored(question: Question, effort: float) -> Shapes:
+    circuit = Circuit(question.network.elements)
+    term, cores = reduce(question.network, circuit)
+    root = circuit.all_of([term, *(factor(core, circuit, question.budget, effort) for core in cores)])
+    return shapes_of(circuit, [root], question.chances.__getitem__)
+
+
+def _factored_briefly(question: Question) -> Shapes | None:
+    try:
+        shapes = _factored(question, _BRIEF_EFFORT)
+    except TooHardError:
+        return None
+    return None if _too_large(shapes, question) else shapes
+
+
+def _too_large(shapes: Shapes, question: Question) -> str | None:
+    length, depth = extent(shapes, question.chances)
+    if length > _MOST_LENGTH:
+        return f"would be about {Decimal(length):.2g} symbols long"
+    return f"would be nested {depth:,} deep" if depth > _MOST_DEPTH else None
+
+
+@contextmanager
+def _advice() -> Iterator[None]:
+    try:
+        yield
+    except TooHardError as error:
+        raise TooHardError(
+            f"The formula is too large. {error} Leave fewer parameters unbound, raise the limits, or use "
+            "`netrel solve` for a number."
+        ) from None

@@ -1,0 +1,187 @@
+"""The reliability polynomial, and the counts of states that it encodes."""
+
+import warnings
+from dataclasses import dataclass
+from math import comb
+from typing import Unpack
+
+import networkx as nx
+import sympy
+from flint import fmpq_poly, fmpz_poly
+
+from netrel.errors import InputError, NetrelWarning, TooHardError, listing
+from netrel.model.chance import Chance
+from netrel.model.elements import Element
+from netrel.model.laws import KINDS, ONE
+from netrel.model.model import Model, Terminals
+from netrel.model.network import ALWAYS, NEVER
+from netrel.model.parameters import Resolver, UnboundError
+from netrel.solvers.limits import Budget
+from netrel.solvers.options import Options, split
+from netrel.symbolic.algebra import Expr, exact_method
+from netrel.symbolic.exact import Polynomial, check_size, solve_exactly
+from netrel.symbolic.formula import Formula
+
+_P = sympy.Symbol("p")
+
+
+@dataclass(frozen=True, kw_only=True)
+class StateCounts:
+    """The reliability polynomial, and how many states of the links connect the terminals.
+
+    Attributes
+    ----------
+    links : int
+        The number m of links. A bundle counts as its members.
+    coefficients : tuple of int
+        R is the sum of ``coefficients[k] * p**k``.
+    working_states, failing_states : tuple of int
+        Entry k counts the states with k links down, so Q is the sum of
+        ``failing_states[k] * q**k * p**(m - k)``.
+    cut_size, cut_count : int
+        The size and the number of the smallest cuts: Q is about ``cut_count * q**cut_size`` for small q.
+        None and 0 if the network cannot fail.
+    notes : tuple of str
+        What was assumed or noticed on the way.
+    """
+
+    links: int
+    coefficients: tuple[int, ...]
+    working_states: tuple[int, ...]
+    failing_states: tuple[int, ...]
+    cut_size: int | None
+    cut_count: int
+    notes: tuple[str, ...] = ()
+
+    def _repr_latex_(self) -> str:
+        return f"$${as_formula(self).to_latex()}$$"
+
+
+def as_formula(counts: StateCounts) -> Formula:
+    """The polynomial, ready to print."""
+    terms = [sympy.Integer(value) * _P**k for k, value in enumerate(counts.coefficients) if value]
+    return Formula(reliability=sympy.Add(*terms), definitions={}, parameters=(_P,), links={}, expanded=True)
+
+
+def polynomial(graph: nx.Graph, terminals: Terminals = None, **options: Unpack[Options]) -> Expr:
+    """The reliability when every link works with probability p and nothing else fails: a `sympy.Poly`.
+
+    The coefficients are exact integers. A bundle is `count` links, of which `min_up` must work. The values
+    of links and nodes are not used, and risk groups are taken to be intact, with a warning.
+
+    Parameters
+    ----------
+    graph, terminals, values, method, time_limit, memory_limit
+        As for `reliability`. `values` matter only for the sizes of bundles.
+
+    Raises
+    ------
+    TooHardError
+        If the network is too wide, or the degree too high, for the limits.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> netrel.polynomial(nx.cycle_graph(4), "all")
+    Poly(-3*p**4 + 4*p**3, p, domain='ZZ')
+    """
+    coefficients = _solve(graph, terminals, options, counting=False)[0]
+    return sympy.Poly.from_list(coefficients[::-1], _P, domain=sympy.ZZ)
+
+
+def state_counts(graph: nx.Graph, terminals: Terminals = None, **options: Unpack[Options]) -> StateCounts:
+    """The working and the failing states by number of links down, and the smallest cuts.
+
+    The arguments and the assumptions are those of `polynomial`.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> counts = netrel.state_counts(nx.cycle_graph(4), "all")
+    >>> counts.working_states, counts.cut_size, counts.cut_count
+    ((1, 4, 0, 0, 0), 2, 6)
+    """
+    coefficients, links, notes = _solve(graph, terminals, options, counting=True)
+    # With y = q / p, R / p**m is the sum of coefficients[k] * (1 + y)**(m - k).
+    mirrored = fmpz_poly([0] * (links + 1 - len(coefficients)) + coefficients[::-1])
+    shifted, every = mirrored(fmpz_poly([1, 1])), fmpz_poly([1, 1]) ** links
+    failing = tuple(int(every[down] - shifted[down]) for down in range(links + 1))
+    size = next((down for down, states in enumerate(failing) if states), None)
+    return StateCounts(
+        links=links,
+        coefficients=tuple(coefficients),
+        working_states=tuple(int(shifted[down]) for down in range(links + 1)),
+        failing_states=failing,
+        cut_size=size,
+        cut_count=0 if size is None else failing[size],
+        notes=tuple(notes),
+    )
+
+
+def _solve(
+    graph: nx.Graph, terminals: Terminals, options: Options, counting: bool
+) -> tuple[list[int], int, list[str]]:
+    """The coefficients, the number of links, and the notes."""
+    settings, limits = split(options)
+    budget, method = limits.start(), exact_method(limits.method)
+    model = Model(graph, settings)
+    network, resolver = model.network(terminals), model.resolver()
+    sizes = [_bundle_size(model, link, resolver) for link in model.elements[: len(model.links)]]
+    links = sum(count for count, _ in sizes)
+    _tell_what_is_left_out(model)
+    known = dict.fromkeys(range(len(sizes), network.elements), ALWAYS)
+    known |= {term: NEVER for term, (count, min_up) in enumerate(sizes) if count < min_up}
+    network = network.given(known).paired([Chance(*size) for size in sizes])
+    try:
+        check_size(links**2 / 2 if counting else 0, budget)
+        bundles = {size: _bundle(*size, budget) for size in set(sizes)}
+        whole = solve_exactly(network, [bundles[size] for size in sizes], method, budget)
+    except TooHardError as error:
+        raise TooHardError(
+            f"{model.place}The polynomial of these {links:,} links is out of reach. {error} "
+            "`netrel solve` gives a value, or certain bounds, for any one p."
+        ) from None
+    if whole == 0:
+        model.note("R = 0: no route joins the terminals.")
+    return [int(value) for value in whole.numer().coeffs()] or [0], links, model.notes
+
+
+def _bundle_size(model: Model, link: Element, resolver: Resolver) -> tuple[int, int]:
+    """`count` and `min_up`."""
+    if link.law.count is link.law.min_up is ONE:
+        return 1, 1
+    try:
+        count, min_up = (int(resolver.number(getattr(link.law, n), KINDS[n])) for n in ("count", "min_up"))
+    except UnboundError as error:
+        raise InputError(
+            f"{model.place_of(link)} needs a value for {error.name}, since a polynomial has a fixed number "
+            f"of links. Set it (--set {error.name}=VALUE), or ask for a formula."
+        ) from None
+    return count, min_up
+
+
+def _bundle(count: int, min_up: int, budget: Budget) -> Polynomial:
+    """The probability that at least `min_up` of `count` links work, by inclusion and exclusion."""
+    check_size(count**2 / 4, budget)
+    coefficients = [0] * min_up + [comb(count, min_up)]
+    for k in range(min_up, count):  # the next is (-1)**(k + 1 - min_up) C(k, min_up - 1) C(count, k + 1)
+        coefficients.append(-coefficients[k] * k * (count - k) // ((k + 1 - min_up) * (k + 1)))
+    return fmpq_poly(coefficients)
+
+
+def _tell_what_is_left_out(model: Model) -> None:
+    others = model.elements[len(model.links) :]
+    if groups := [element.key for element in others if element.kind == "risk group"]:
+        warnings.warn(
+            f"{model.place}The polynomial takes these risk groups to be intact: {listing(groups)}. "
+            "A formula includes them.",
+            NetrelWarning,
+            stacklevel=4,
+        )
+    if len(others) > len(groups):
+        model.note("Nodes are taken to be perfect. A formula includes their failures.")
+    valued = {"reliability", "unreliability", "mtbf", "failure_rate"}
+    if any(not valued.isdisjoint(link.attributes) for link in model.elements[: len(model.links)]):
+        model.note("Every link is taken to work with probability p, whatever its own value.")
+    for name in model.settings.keywords:
+        model.note(f"{name} has no effect on the polynomial.")
