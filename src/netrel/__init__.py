@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from netrel.analyses.paths import paths
     from netrel.analyses.reliability import reliability
     from netrel.analyses.sweep import sweep
+    from netrel.analyses.upgrade import upgrade
     from netrel.formats import load, save
     from netrel.solvers.result import Result
     from netrel.symbolic.explain import Explanation, explain
@@ -38,6 +39,7 @@ _HOMES = {
     "named_formula": "symbolic.formula",
     "paths": "analyses.paths",
     "polynomial": "symbolic.polynomial",
+    "upgrade": "analyses.upgrade",
     "reliability": "analyses.reliability",
     "save": "formats",
     "state_counts": "symbolic.polynomial",
@@ -66,6 +68,7 @@ __all__ = [
     "save",
     "state_counts",
     "sweep",
+    "upgrade",
 ]
 
 

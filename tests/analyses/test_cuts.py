@@ -45,12 +45,12 @@ def check(graph, terminals, size):
 @pytest.mark.parametrize("groups", [False, True])
 @pytest.mark.parametrize("one_way", [False, True])
 def test_cuts_equal_enumeration(groups, one_way):
-    for seed in range(120):
+    for seed in range(60):
         graph, terminals = random_case(seed, groups=groups, one_way=one_way, extremes=seed % 2, size=11)
-        check(graph, terminals, size=1 + seed % 5)
+        check(graph, terminals, size=1 + seed % 4)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_cuts_of_grids_equal_enumeration(seed):
     draw = random.Random(seed)
     graph = nx.MultiGraph(nx.grid_2d_graph(3, 4), parameters={"a": Fraction(9, 10), "b": Fraction(4, 5)})

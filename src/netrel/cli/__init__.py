@@ -23,6 +23,7 @@ COMMANDS = (
     "delivery",
     "cuts",
     "paths",
+    "upgrade",
     "convert",
 )
 

@@ -13,7 +13,7 @@ Paths that share nothing each need a member of their own, which bounds both size
 import heapq
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -26,7 +26,11 @@ from netrel.solvers.limits import Budget
 
 Cut = frozenset[Term]
 
-_BYTES_PER_CASE = 1000
+# Each step of a piece of work gives the least weight of the cuts still to come from it, and perhaps a cut
+# or further work.
+_Work = Iterator[tuple[int, "Cut | _Work | None"]]
+
+_BYTES_PER_CASE = 10_000
 
 
 class _Case(NamedTuple):
@@ -37,6 +41,13 @@ class _Case(NamedTuple):
     down: Cut = frozenset()
     up: frozenset[Term] = frozenset()
     sources: frozenset[int] = frozenset()
+
+
+class _Goal(NamedTuple):
+    least: int  # members
+    size: int
+    lightest: int  # the least that a member weighs
+    found: set[Cut]
 
 
 class CutSearch:
@@ -69,54 +80,57 @@ class CutSearch:
         own |= {block.links[0].term for block in blocks if len(block.links) == 1}
         self.singles = own & self.weights.keys() if self.works else set()
         if network.directed or network.groups:  # these hide single points inside blocks
-            self.singles |= {term for _, cut in self._search(1, 1) for term in cut}
+            self.singles |= {term for cut in self._search(1, 1) for term in cut}
 
     def cuts(self, size: int) -> Iterator[Cut]:
         """Those of at most `size` members. Raises TooHardError when the budget is spent."""
         if not self.works:
             return iter([frozenset()])
-        singles = [(self.weights[term], frozenset([term])) for term in sorted(self.singles)]
-        return (cut for _, cut in self._search(2, size, singles))
+        return self._search(2, size, (frozenset([term]) for term in sorted(self.singles, reverse=True)))
 
-    def _search(
-        self, least: int, size: int, known: Sequence[tuple[int, Cut]] = ()
-    ) -> Iterator[tuple[int, Cut]]:
+    def _search(self, least: int, size: int, known: Iterable[Cut] = ()) -> Iterator[Cut]:
         """Best first, and among equals the newest first. A cut's subsets weigh less, so they come before."""
-        ticks = itertools.count(0, -1)
-        floor = sum(heapq.nsmallest(least, (w for t, w in self.weights.items() if t not in self.singles)))
+        lightest = min((w for term, w in self.weights.items() if term not in self.singles), default=0)
+        goal = _Goal(least, size, lightest, set())
         roots = (_Case(at, (node,)) for at, node in enumerate(self.order) if at and least <= size)
-        heap: list[tuple[int, int, Cut | Iterator[_Case]]] = [(floor, next(ticks), roots)]
-        heap += [(bound, next(ticks), cut) for bound, cut in reversed(known)]
+        ticks = itertools.count(0, -1)
+        heap: list[tuple[int, int, Cut | _Work]] = [
+            (0, 1, ((0, self._explore(case, goal)) for case in roots))
+        ]
+        heap += [(sum(map(self.weights.__getitem__, cut)), next(ticks), cut) for cut in known]
         heapq.heapify(heap)
-        found: set[Cut] = set()
         while heap:
-            self.budget.check((len(heap) + len(found)) * _BYTES_PER_CASE)
+            self.budget.check(len(heap) * _BYTES_PER_CASE)
             progress.report("Searching for cuts")
-            bound, _, entry = heap[0]
+            bound, _, entry = heapq.heappop(heap)
             if isinstance(entry, frozenset):
-                heapq.heappop(heap)
-                if not _holds_any(entry, found):
-                    found.add(entry)
-                    yield bound, entry
-            elif (case := next(entry, None)) is None:
-                heapq.heappop(heap)
-            elif not _holds_any(case.down, found) and (seen := self._examine(case, size)):
-                least_weight, path = seen
-                following = self._branches(case, path) if path else case.down
-                heapq.heappush(heap, (max(bound, least_weight), next(ticks), following))
+                if not _holds_any(entry, goal.found):
+                    goal.found.add(entry)
+                    yield entry
+            elif step := next(entry, None):
+                for work in (entry, step[1]):
+                    if work is not None:
+                        heapq.heappush(heap, (max(bound, step[0]), next(ticks), work))
 
-    def _examine(self, case: _Case, size: int) -> tuple[int, list[Arc]] | None:
-        """The least that a cut of this case weighs, and a path to branch on; None if it has no cut."""
+    def _explore(self, case: _Case, goal: _Goal) -> _Work:
+        """Raise the case's bound path by path, then give its cut or its branches."""
+        if _holds_any(case.down, goal.found):
+            return
         bound = sum(self.weights[term] for term in case.down)
         blocked, paths = set(case.down), list[list[Arc]]()
         while (path := self._path(case, blocked)) is not None:
             loose = {term for arc in path for term in arc.needs} - case.up - self.singles
-            if not loose or len(case.down) + len(paths) == size:
-                return None
+            if not loose or len(case.down) + len(paths) == goal.size:
+                return
             bound += min(self.weights[term] for term in loose)
             blocked |= loose
             paths.append(path)
-        return bound, paths[0] if paths else []
+            yield bound + goal.lightest * max(0, goal.least - len(case.down) - len(paths)), None
+        if not paths:
+            yield bound, case.down
+            return
+        for extra, branch in self._branches(case, paths[0]):
+            yield bound + extra, self._explore(branch, goal)
 
     def _path(self, case: _Case, blocked: set[Term]) -> list[Arc] | None:
         """A path of fewest links from any source to any sink."""
@@ -135,20 +149,23 @@ class CutSearch:
                     queue.append(arc.tail)
         return None
 
-    def _branches(self, case: _Case, path: list[Arc]) -> Iterator[_Case]:
-        """One case for each thing that may be the first down on the path, and each node beyond it."""
-        up, sources = case.up, case.sources
-        for arc in path:
-            sources |= {arc.tail}
-            for term in arc.needs:
-                if term in up or term in self.singles:
-                    continue
-                down = case.down | {term}
-                for node in self.beyond[term]:
-                    own = {self.failing[node]} if node in self.failing else set()
-                    if node not in sources and own.isdisjoint(down):
-                        yield _Case(case.terminal, (node, *case.sinks), down, up | own, sources)
-                up |= {term}
+    def _branches(self, case: _Case, path: list[Arc]) -> Iterator[tuple[int, _Case]]:
+        """A case for each thing that may be the first down on the path, and each node beyond it.
+
+        The likeliest come first, each with what it weighs more than the very likeliest.
+        """
+        hops: dict[Term, int] = {}
+        for hop, arc in enumerate(path):
+            hops |= {t: hop for t in arc.needs if not (t in hops or t in case.up or t in self.singles)}
+        terms, tails = list(hops), [arc.tail for arc in path]
+        ranked = sorted((self.weights[term], at, term) for at, term in enumerate(terms))
+        for heft, at, term in ranked:
+            down, sources = case.down | {term}, case.sources.union(tails[: hops[term] + 1])
+            for node in self.beyond[term]:
+                own = {self.failing[node]} if node in self.failing else set()
+                if node not in sources and own.isdisjoint(down):
+                    up = case.up.union(terms[:at], own)
+                    yield heft - ranked[0][0], _Case(case.terminal, (node, *case.sinks), down, up, sources)
 
 
 def _outwards(source: int, arcs: Sequence[Arc]) -> list[int]:

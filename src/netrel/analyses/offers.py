@@ -1,0 +1,142 @@
+"""What can be bought for a network: more of its links, and candidate links, each at its cost."""
+
+import itertools
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+import networkx as nx
+
+from netrel.errors import InputError, listing
+from netrel.model.attributes import recognised
+from netrel.model.chance import Chance
+from netrel.model.elements import read_links
+from netrel.model.laws import KINDS
+from netrel.model.model import Model
+from netrel.model.names import LinkKey, Names
+from netrel.model.parameters import Resolver, UnboundError
+from netrel.model.quantities import AMOUNT, parse
+from netrel.origin import attach, origin_of
+
+Action = Literal["double", "extend", "add"]
+Candidates = nx.Graph | Iterable[Sequence[Any]]
+
+_ABSENT = Chance(0.0, 1.0)
+
+
+class Item(NamedTuple):
+    """One thing to buy."""
+
+    action: Action
+    term: int
+    name: str
+    better: Chance
+    cost: Fraction
+
+
+def with_candidates(graph: nx.Graph, candidates: Candidates) -> tuple[nx.Graph, dict[LinkKey, str]]:
+    """A copy of the graph with the candidates in it, and for each the start of a message about it."""
+    wider = (nx.MultiDiGraph if graph.is_directed() else nx.MultiGraph)(graph)
+    attach(wider, origin_of(graph))
+    names, added = Names(graph), {}
+    for place, ends, data in _listed(graph, candidates):
+        try:
+            u, v = (names.node(end, "the end") for end in ends)
+            if "from_node" in (found := recognised(data)):
+                data = {**found, "from_node": names.node(found["from_node"], "from_node")}
+            list(read_links(Names(nx.MultiGraph([(u, v, data)]))))
+        except InputError as error:
+            reason = str(error).removeprefix(origin_of(graph).place_of_node(None))
+            raise InputError(f"{place}: {reason.removeprefix(f'link {u}-{v}: ')}") from None
+        keys = (f"new{number or ''}" for number in itertools.count())
+        key = next(key for key in keys if not wider.has_edge(u, v, key))
+        wider.add_edges_from([(u, v, key, data)])
+        added[u, v, key] = place
+        if not graph.is_directed():
+            added[v, u, key] = place
+    if not added:
+        raise InputError("There are no candidates. List at least one link, or give none to double links.")
+    return wider, added
+
+
+def _listed(graph: nx.Graph, candidates: Candidates) -> Iterable[tuple[str, Sequence[Hashable], Any]]:
+    if isinstance(candidates, nx.Graph):
+        if graph.is_directed() and not candidates.is_directed():
+            raise InputError("The network is directed and the candidates are not. List them as (from, to).")
+        origin = origin_of(candidates)
+        links = (nx.MultiDiGraph if candidates.is_directed() else nx.MultiGraph)(candidates)
+        for u, v, key, data in links.edges(keys=True, data=True):
+            way = {"from_node": u} if candidates.is_directed() else {}
+            yield f"{origin.place_of_link(u, v, key)}candidate {u}-{v}", (u, v), data | way
+        return
+    for link in (
+        candidates if isinstance(candidates, Iterable) and not isinstance(candidates, str) else [candidates]
+    ):
+        if (
+            not isinstance(link, tuple | list)
+            or len(link) not in (2, 3)
+            or not isinstance([*link, {}][2], Mapping)
+        ):
+            raise InputError(
+                f"candidates holds {link!r}. Give (u, v) or (u, v, attributes) for each, or a graph from netrel.load."
+            )
+        yield f"candidate {link[0]}-{link[1]}", link[:2], dict([*link, {}][2])
+
+
+def offers_of(
+    model: Model, names: Names, added: Mapping[LinkKey, str], double: bool
+) -> tuple[list[Chance], list[Item]]:
+    """The chances with no candidate built, and all that could be bought and would change a chance."""
+    resolver = model.resolver()
+    chances = model.chances(resolver)
+    links = [(term, model.elements[term]) for term in range(len(model.links))]
+    priced = any("cost" in link.attributes for _, link in links if double or link.key in added)
+    if not priced:
+        model.note("No link has a cost, so each upgrade costs 1.")
+    items, unpriced = [], []
+    for term, link in links:
+        action: Action = "add"
+        if link.key in added:
+            place, better, chances[term] = added[link.key], chances[term], _ABSENT
+            name = ("-" if link.tail is None else "->").join(map(model.node_name, model.links[term][:2]))
+            if priced and "cost" not in link.attributes:
+                raise InputError(f"{place} has no cost, though other links have. Give it one.")
+        elif double:
+            count = int(resolver.number(link.law.count, KINDS["count"]))
+            better = model.chance(link.law._replace(count=Fraction(count + 1)), resolver)
+            place, name = model.place_of(link), names.of_link(link.key)
+            action = "add" if count == 0 else "double" if count == 1 else "extend"
+        else:
+            continue
+        if better == chances[term] or link.key[0] == link.key[1]:
+            continue
+        if priced and "cost" not in link.attributes:
+            unpriced.append(name)
+        else:
+            items.append(
+                Item(action, term, name, better, _cost(link.attributes.get("cost", 1), place, resolver))
+            )
+    if unpriced:
+        model.note(f"These links have no cost, and are not considered: {listing(unpriced)}.")
+    return chances, items
+
+
+def _cost(raw: object, place: str, resolver: Resolver) -> Fraction:
+    value = parse(raw, AMOUNT, f"{place}: cost")
+    if isinstance(value, Fraction):
+        return value
+    try:
+        return Fraction(str(resolver.number(value, AMOUNT)))
+    except UnboundError as error:
+        raise InputError(
+            f"{place}: cost is {raw!r}. Give a number, or set it (--set {error.name}=VALUE)."
+        ) from None
+
+
+def whole_units(items: Sequence[Item]) -> Fraction:
+    """A sum of money of which every cost is a whole multiple, so that costs add up exactly."""
+    unit = Fraction(1, math.lcm(*(item.cost.denominator for item in items)))
+    if any(item.cost > unit * 10**200 for item in items):
+        raise InputError("The costs span more than 200 digits. Round them.")
+    return unit

@@ -1,0 +1,187 @@
+"""What to buy, for a budget or for a target."""
+
+import warnings
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Unpack
+
+import networkx as nx
+
+from netrel.analyses.offers import Action, Candidates, Item, offers_of, whole_units, with_candidates
+from netrel.analyses.reliability import warn_unless_converged
+from netrel.errors import InputError, NetrelWarning
+from netrel.model.model import Model, Terminals
+from netrel.model.names import LinkKey, Names
+from netrel.model.quantities import AMOUNT, PROBABILITY, parse_number
+from netrel.solvers.gains import Assessor, Offer
+from netrel.solvers.options import Options, split
+from netrel.solvers.result import Guarantee, Result
+from netrel.solvers.spread import check_executor
+from netrel.solvers.upgrade import Choice, choose
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    """One purchase.
+
+    Attributes
+    ----------
+    action : {"double", "extend", "add"}
+        A second link beside a single one, one more member for a bundle, or a new link.
+    element : (u, v, key)
+    name : str
+    cost : float
+    gain, gain_bounds : float, (float, float)
+        By how much it lowers Q, given the earlier steps. The bounds are certain.
+    result : Result
+        The network solved with this and the earlier steps made.
+    """
+
+    action: Action
+    element: LinkKey
+    name: str
+    cost: float
+    gain: float
+    gain_bounds: tuple[float, float]
+    result: Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class Upgrade:
+    """What `upgrade` returns.
+
+    Attributes
+    ----------
+    rows : tuple of Step
+    before, after : Result
+    cost : float
+    proven_best : bool
+        Whether every other plan was ruled out. If not, the plan is greedy, or better than the greedy one.
+    target_met : bool or None
+        Whether `after` is certain to reach the target; None if there is none.
+    guarantee : {"exact", "bounded"}
+    converged : bool
+        False if a limit cut the plan short, or left bounds wider than asked.
+    notes : tuple of str
+    """
+
+    rows: tuple[Step, ...]
+    before: Result
+    after: Result
+    cost: float
+    proven_best: bool
+    target_met: bool | None
+    guarantee: Guarantee
+    converged: bool
+    notes: tuple[str, ...]
+
+
+def upgrade(
+    graph: nx.Graph,
+    terminals: Terminals = None,
+    *,
+    budget: float | str | None = None,
+    target: float | str | None = None,
+    candidates: Candidates | None = None,
+    double: bool = False,
+    executor: Executor | None = None,
+    **options: Unpack[Options],
+) -> Upgrade:
+    """The links to double or to add that give the most for a budget, or reach a target most cheaply.
+
+    Doubling lays one more link like the first: in the same risk groups, and the same way if one-way. A bundle
+    gets one more member, and keeps its `min_up`. Each link is upgraded at most once, for its `cost`, or for 1
+    if no link has a cost. With neither budget nor target, the five steps of most gain for cost are given.
+
+    Steps are chosen greedily, by one backward pass each. Where the network is solved exactly, branch and bound
+    then seeks a better plan, or a proof that there is none, for a tenth of the time limit.
+
+    Parameters
+    ----------
+    graph, terminals, **options
+        As for `reliability`. The time limit is for the whole plan. Sampling is refused.
+    budget : float, optional
+        The most to spend.
+    target : float or str, optional
+        The reliability to reach, such as "99.99%".
+    candidates : list or networkx graph, optional
+        New links to choose from, in place of doubling: ``(u, v)`` or ``(u, v, attributes)``, or a table read by
+        `load`. Ends are nodes or labels, and attributes are those of any link.
+    double : bool
+        Consider doubling links as well as adding the candidates.
+    executor : concurrent.futures.Executor, optional
+        Solves rival plans side by side.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> graph = nx.Graph([("a", "b", {"p": 0.9}), ("b", "c", {"p": 0.8})])
+    >>> plan = netrel.upgrade(graph, ["a", "c"], budget=1)
+    >>> [(step.action, step.name) for step in plan.rows], round(plan.after.reliability, 6), plan.proven_best
+    ([('double', 'b-c')], 0.864, True)
+    """
+    money = None if budget is None else parse_number(budget, AMOUNT, "budget")
+    goal = None if target is None else parse_number(target, PROBABILITY, "target")
+    settings, limits = split(options)
+    check_executor(executor)
+    if limits.method == "sampling":
+        raise InputError("Sampling cannot rank upgrades. Use the method auto, factoring or elimination.")
+    alone = candidates is None or not isinstance(graph, nx.Graph)
+    wider, added = (graph, {}) if alone else with_candidates(graph, candidates)
+    model = Model(wider, settings)
+    network = model.network(terminals)
+    chances, items = offers_of(model, Names(graph), added, double or alone)
+    unit = whole_units(items)
+    offers = [Offer(item.term, item.better, int(item.cost / unit)) for item in items]
+    assessor = Assessor(network, chances, offers, limits, executor)
+    choice = choose(assessor, None if money is None else int(money / unit), goal)
+    steps = _steps(model, assessor, items, choice)
+    results = [assessor.after(()).result, *(step.result for step in steps)]
+    _explain(model, choice, money is not None)
+    warn_unless_converged(results)
+    exact = all(assessor.after(choice.plan[:count]).is_exact for count in range(len(results)))
+    return Upgrade(
+        rows=steps,
+        before=results[0],
+        after=results[-1],
+        cost=float(sum(items[at].cost for at in choice.plan)),
+        proven_best=choice.proven,
+        target_met=None if goal is None else choice.meets_target,
+        guarantee="exact" if exact else "bounded",
+        converged=choice.finished and all(result.converged for result in results),
+        notes=tuple(model.notes),
+    )
+
+
+def _steps(model: Model, assessor: Assessor, items: Sequence[Item], choice: Choice) -> tuple[Step, ...]:
+    steps = []
+    for done, at in enumerate(choice.plan):
+        gains, item = assessor.after(choice.plan[:done]), items[at]
+        steps.append(
+            Step(
+                action=item.action,
+                element=model.elements[item.term].key,
+                name=item.name,
+                cost=float(item.cost),
+                gain=float(gains.gain[at]),
+                gain_bounds=(float(gains.low[at]), float(gains.high[at])),
+                result=assessor.after(choice.plan[: done + 1]).result,
+            )
+        )
+    return tuple(steps)
+
+
+def _explain(model: Model, choice: Choice, has_budget: bool) -> None:
+    if choice.out_of_reach:
+        model.note(
+            f"The target is out of reach: with every upgrade, Q is still {choice.out_of_reach.unreliability:.3g}. "
+            "See the cuts for what is left." + ("" if has_budget else " The best first steps are listed.")
+        )
+    if not choice.finished:
+        warnings.warn(
+            f"A limit was reached, so the plan stops after {len(choice.plan):,} steps. Raise the time limit, "
+            "the memory limit or rtol.",
+            NetrelWarning,
+            stacklevel=3,
+        )
