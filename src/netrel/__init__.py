@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from netrel.analyses.aggregate import aggregate
     from netrel.analyses.cuts import cuts
     from netrel.analyses.delivery.timely import delivery
+    from netrel.analyses.importance import importance
+    from netrel.analyses.pairs import pairs
     from netrel.analyses.paths import paths
     from netrel.analyses.reliability import reliability
     from netrel.analyses.sweep import sweep
@@ -37,6 +39,8 @@ _HOMES = {
     "formula": "symbolic.formula",
     "load": "formats",
     "named_formula": "symbolic.formula",
+    "importance": "analyses.importance",
+    "pairs": "analyses.pairs",
     "paths": "analyses.paths",
     "polynomial": "symbolic.polynomial",
     "upgrade": "analyses.upgrade",
@@ -62,6 +66,8 @@ __all__ = [
     "formula",
     "load",
     "named_formula",
+    "importance",
+    "pairs",
     "paths",
     "polynomial",
     "reliability",

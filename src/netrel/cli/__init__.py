@@ -21,6 +21,8 @@ COMMANDS = (
     "sweep",
     "aggregate",
     "delivery",
+    "importance",
+    "pairs",
     "cuts",
     "paths",
     "upgrade",

@@ -135,6 +135,12 @@ def takes_terminals(command: Command) -> Command:
 
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+limit_flag = click.option(
+    "--limit",
+    type=click.IntRange(1),
+    metavar="N",
+    help="The most rows to print.  [default: 20 as text, else all]",
+)
 
 
 def takes_table_format(command: Command) -> Command:

@@ -16,6 +16,7 @@ EXIT_LIMIT = 3
 EXIT_INTERRUPTED = 130
 
 _QUIET_SECONDS = 0.5
+_TEXT_ROWS = 20
 
 
 def show(text: str) -> None:
@@ -36,6 +37,13 @@ def finish(notes: Iterable[str] = (), converged: bool = True) -> None:
         tell("note", note)
     if not converged:
         click.get_current_context().exit(EXIT_LIMIT)
+
+
+def shortened(rows: tuple[Any, ...], limit: int | None, form: str) -> tuple[tuple[Any, ...], list[str]]:
+    """The rows to print, and a note if any are left out."""
+    shown = rows[: limit or (_TEXT_ROWS if form == "text" else None)]
+    note = f"These are the first {len(shown):,} of {len(rows):,} rows. Use --limit or --csv for more."
+    return shown, [note] * (len(shown) < len(rows))
 
 
 class ProgressLine:

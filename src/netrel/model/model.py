@@ -17,7 +17,6 @@ from netrel.model.names import Names
 from netrel.model.network import NO_GROUPS, Link, Network, Term
 from netrel.model.parameters import Resolver, Settings, UnboundError, bind, read_defaults
 from netrel.model.quantities import Parameter
-from netrel.origin import origin_of
 
 Terminals = Iterable[Hashable] | None  # node keys or labels, "all", or None for the nodes marked so
 
@@ -41,7 +40,7 @@ class Model:
                 f"The graph is a {type(graph).__name__}. Give a networkx graph, or use netrel.load."
             )
         self.graph, self.settings, self.names = graph, settings, Names(graph)
-        self.place = origin_of(graph).place_of_node(None)
+        self.place = self.names.place
         self.notes: list[str] = []
         self.nodes = list(read_nodes(self.names))
         self.index = {node.key: at for at, node in enumerate(self.nodes)}

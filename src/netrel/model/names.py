@@ -24,6 +24,7 @@ class Names:
 
     def __init__(self, graph: nx.Graph) -> None:
         self.graph = graph
+        self.place = origin_of(graph).place_of_node(None)  # starts a message about the whole file
 
     @cached_property
     def _labelled(self) -> dict[str, list[Hashable]]:
@@ -50,16 +51,15 @@ class Names:
         for key in (name, str(name)):
             if key in self.graph:
                 return key
-        place = origin_of(self.graph).place_of_node(None)
         matches = self._labelled.get(" ".join(str(name).split()), [])
         if len(matches) > 1:
             raise InputError(
-                f"{place}{role} {name!r} is ambiguous: it is the label of the nodes "
+                f"{self.place}{role} {name!r} is ambiguous: it is the label of the nodes "
                 f"{listing(map(repr, matches), 10)}. Give one of these ids."
             )
         if not matches:
             hint = suggestion(name, self._labelled) or f" The nodes are {listing(self._labelled, 8)}."
-            raise InputError(f"{place}{role} {name!r} is not the id or label of any node.{hint}")
+            raise InputError(f"{self.place}{role} {name!r} is not the id or label of any node.{hint}")
         return matches[0]
 
     def shadowed(self, name: object) -> Hashable | None:

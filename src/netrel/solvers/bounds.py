@@ -6,6 +6,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from netrel.model.chance import Chance, series
+from netrel.solvers.limits import Limits
 from netrel.solvers.result import Result, exact
 
 ROUNDOFF = 2.0**-53
@@ -41,6 +42,10 @@ class Bounds(NamedTuple):
     def width(self) -> float:
         """The distance between the bounds, measured on the side that has the digits for it."""
         return min(self.worst.fails - self.best.fails, self.best.works - self.worst.works)
+
+    def meets(self, limits: Limits) -> bool:
+        """Whether the bounds are as narrow as asked."""
+        return self.width <= limits.tolerance(self.worst.works, self.best.fails)
 
     def widened(self, operations: float) -> "Bounds":
         """Allowing for that many roundings of positive numbers, and tightened by R + Q = 1."""

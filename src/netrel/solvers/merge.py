@@ -13,7 +13,11 @@ _Place = tuple[int, int, frozenset[Term], bool]
 
 def merge(network: Network, circuit: Circuit, listener: Listener = None) -> Network:
     """An equivalent network in which no local reduction applies. Its terminals must be perfect."""
-    return _Merger(_contracted(network, listener), circuit, listener).run()
+    merged = _Merger(_contracted(network, listener), circuit, listener).run()
+    # Merging can make a sure link two-way, and so ready to contract.
+    while (contracted := _contracted(merged, listener)) is not merged:
+        merged = _Merger(contracted, circuit, listener).run()
+    return merged
 
 
 def _contracted(network: Network, listener: Listener) -> Network:

@@ -1,7 +1,7 @@
 """A network taken apart: a circuit for what reduction and factoring settle, and cores for elimination."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from netrel.errors import InputError, TooHardError
 from netrel.model.chance import Chance
@@ -13,7 +13,7 @@ from netrel.solvers.limits import Budget, Limits
 from netrel.solvers.reduce import reduce
 
 if TYPE_CHECKING:
-    from netrel.solvers.elimination.narrowing import Core, Narrowing
+    from netrel.solvers.elimination.narrowing import Core
 
 _SMALL = 11  # pivots deep, about; up to this, factoring is done before numba could be loaded
 _LONGEST_FACTORING = 10  # seconds that one-way links get before an estimate is preferred
@@ -36,7 +36,7 @@ def check_method(network: Network, limits: Limits) -> None:
 
 
 class Parts:
-    """R is that of `term`, times those of `cores`. Raises TooHardError if factoring is needed and too slow."""
+    """R is that of `term`, times those of `cores`. Raises TooHardError if factoring is too slow."""
 
     def __init__(self, network: Network, limits: Limits, budget: Budget) -> None:
         self.limits, self.budget = limits, budget
@@ -70,11 +70,13 @@ class Solution:
     ) -> None:
         self.parts, self.limits = parts, parts.limits
         self.values = parts.circuit.evaluate(chances)
-        self.cores: list[Narrowing] = []
+        self.cores: list[Any] = []  # Narrowing, or Recorded; importing either would load numba
         if parts.cores:
-            from netrel.solvers.elimination import narrowing
+            from netrel.solvers.elimination.narrowing import Narrowing
+            from netrel.solvers.elimination.slopes import Recorded
 
-            self.cores = [narrowing.Narrowing(core, self.values, budget, recorded) for core in parts.cores]
+            kind = Recorded if recorded else Narrowing
+            self.cores = [kind(core, self.values, budget) for core in parts.cores]
 
     @property
     def bounds(self) -> Bounds:
@@ -86,8 +88,7 @@ class Solution:
     @property
     def converged(self) -> bool:
         """Whether the tolerance is met."""
-        bounds = self.bounds
-        return bounds.width <= self.limits.tolerance(bounds.worst.works, bounds.best.fails)
+        return self.bounds.meets(self.limits)
 
     def narrow(self, may_give_up: bool = False) -> bool:
         """Do the work. With `may_give_up`, return False as soon as an estimate would say more."""

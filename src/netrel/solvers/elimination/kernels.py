@@ -118,7 +118,7 @@ def match(
     chances: Array,
     threshold: float,
 ) -> tuple[Array, Array, int, float]:
-    """Choose the pairs to join: those that agree on what is down, and are not much less likely than `threshold`.
+    """Choose the pairs to join: those that agree on what is down and are about as likely as `threshold`.
 
     Returns an order for b, the span of that order for each row of a, the number of pairs, and the
     probability of the pairs left out. `uncounted[slot]` is the row of `chances` for a slot whose own

@@ -1,4 +1,4 @@
-"""A core as the smallest tables, the leaves: one for each link, and one for each node or group that can fail."""
+"""A core as its smallest tables, the leaves: one for each link, and each node or group that can fail."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -11,12 +11,11 @@ from netrel.errors import TooHardError
 from netrel.model.chance import Chance
 from netrel.model.network import Network
 from netrel.solvers.bounds import ROUNDOFF, Bounds
-from netrel.solvers.elimination.leaves import SURE
+from netrel.solvers.elimination.leaves import SURE, Leaves, leaves_of
 from netrel.solvers.elimination.plan import Plan
 from netrel.solvers.elimination.planner import PAIRS_PER_SECOND, Planner
 from netrel.solvers.elimination.rows import MAX_SLOTS
 from netrel.solvers.elimination.run import Outcome, Run
-from netrel.solvers.elimination.tape import Tape, record
 from netrel.solvers.limits import Budget
 from netrel.solvers.routes import cut_bounds, route_bounds
 
@@ -26,19 +25,19 @@ _OVERRUN = 4  # how far a run may pass its estimate when bounds are an alternati
 _HOPELESS = 30  # an estimate this many times the limit is not worth a try
 _EVIDENCE = 2e6  # pairs in a round, from which its trend is trusted
 _USEFUL = 0.05  # bounds wider than this part of min(R, Q) say less than an estimate would
-_STAND_IN = 1e-3  # for a probability of 0, when choosing the rows that its derivative needs
 
 
 class Core:
     """A core and its plans, which serve for any chances."""
 
-    def __init__(self, network: Network, budget: Budget) -> None:
+    def __init__(self, network: Network, budget: Budget, leaves: Leaves | None = None) -> None:
         self.network, self.budget = network, budget
+        self.leaves = leaves or leaves_of(network)
         self._exact: tuple[float, Plan | None] = 0, None
 
     @cached_property
     def planner(self) -> Planner:
-        return Planner(self.network)
+        return Planner(self.leaves)
 
     @cached_property
     def bounded_plan(self) -> Plan | None:
@@ -75,20 +74,32 @@ class _Round(NamedTuple):
 
 
 class Narrowing:
-    """What is known of one core at one set of chances. With `recorded`, the last run's tape is kept."""
+    """What is known of one core at one set of chances."""
 
-    def __init__(self, core: Core, chances: Sequence[Chance], budget: Budget, recorded: bool = False) -> None:
-        self.core, self.chances, self.budget, self.recorded = core, chances, budget, recorded
-        self.table = core.planner.leaves.table(chances)
+    uses_routes = True  # whether bounds may come without a run
+
+    def __init__(self, core: Core, chances: Sequence[Chance], budget: Budget) -> None:
+        self.core, self.chances, self.budget = core, chances, budget
+        self.table = core.leaves.table(chances)
         self.bounds = cut_bounds(core.network, chances)
-        self.tape: Tape | None = None
         self.stuck = False
         self._rounds: list[_Round] = []
-        self._exact_failed = self._routes_tried = False
+        self._exact_failed, self._routes_tried = False, not self.uses_routes
+
+    def run(self, plan: Plan, threshold: float, most_pairs: float) -> Outcome:
+        """One pass through the plan, which updates `bounds`."""
+        return self._concluded(Run(plan, self.table, self.budget, threshold, most_pairs).finish(), threshold)
+
+    def _concluded(self, outcome: Outcome, threshold: float) -> Outcome:
+        if threshold == 0:
+            self.bounds = Bounds.at(Chance(outcome.connected, outcome.failed))
+        else:
+            self.bounds = self.bounds.within(Bounds.of(*outcome[:3], outcome.operations))
+        return outcome
 
     def solve_exactly(self) -> None:
         """Or raise TooHardError."""
-        self._run(self.core.demand_exact_plan(self.budget), 0.0)
+        self.run(self.core.demand_exact_plan(self.budget), 0.0, math.inf)
 
     def solve_if_cheap(self, pairs: float = CHEAP) -> bool:
         """Try for the exact answer if that should take at most so many pairs, beyond a few for each link."""
@@ -96,14 +107,14 @@ class Narrowing:
         plan = None if self._exact_failed else self.core.exact_plan(pairs)
         if plan is not None and plan.cost <= pairs:
             try:
-                self._run(plan, 0.0, _OVERRUN * pairs)
+                self.run(plan, 0.0, _OVERRUN * pairs)
             except TooHardError:
                 self._exact_failed = True
         return self.bounds.is_exact
 
     def narrow(self, width: float) -> None:
         """One step towards bounds `width` apart. Sets `stuck` when the limits allow no further step."""
-        if not self._routes_tried and not self.recorded and self.bounds.best.fails < width:
+        if not self._routes_tried and self.bounds.best.fails < width:
             self._add_routes(width)
             return
         plan = self.core.bounded_plan
@@ -115,13 +126,13 @@ class Narrowing:
             if plan is None or threshold is None:
                 raise TooHardError
             started = self.budget.now()
-            outcome = self._run(plan, threshold)
+            outcome = self.run(plan, threshold, math.inf)
             self._rounds.append(
                 _Round(threshold, outcome.dropped, outcome.pairs, self.budget.now() - started)
             )
         except TooHardError:
             self.stuck = True
-            if not self._routes_tried and not self.recorded:
+            if not self._routes_tried:
                 self._add_routes(width)
 
     def is_hopeless(self, width: float) -> bool:
@@ -143,24 +154,6 @@ class Narrowing:
         self._routes_tried = True
         found = route_bounds(self.core.network, self.chances, width)
         self.bounds = found.within(self.bounds)
-
-    def _run(self, plan: Plan, threshold: float, most_pairs: float = math.inf) -> Outcome:
-        if not self.recorded:
-            outcome = Run(plan, self.table, self.budget, threshold, most_pairs).finish()
-        else:
-            # Raising a weight only adds to what is dropped, so the bound holds at the true chances too.
-            uncertain = np.array(plan.leaves.terms)[:, None] >= 0
-            padded = np.where(uncertain & (self.table == 0) & (threshold > 0), _STAND_IN, self.table)
-            self.tape = record(plan, padded, self.budget, threshold, most_pairs)
-            outcome = self.tape.outcome
-            if (padded != self.table).any():
-                connected, failed = self.tape.replay(self.table[..., None], self.budget)[:, 0].tolist()
-                outcome = outcome._replace(connected=connected, failed=failed)
-        if threshold == 0:
-            self.bounds = Bounds.at(Chance(outcome.connected, outcome.failed))
-        else:
-            self.bounds = self.bounds.within(Bounds.of(*outcome[:3], outcome.operations))
-        return outcome
 
     def _trend(self) -> float:
         """What is dropped has been falling as the work to the minus this power."""

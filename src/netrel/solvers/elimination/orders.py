@@ -34,7 +34,7 @@ def uniform(state: Array) -> float:
 
 @inlined
 def _set_score(scores: Array, variable: int, score: float) -> None:
-    """`scores` is a tournament: its second half is the variables, and each other entry its children's least."""
+    """`scores` is a tournament: the variables in its second half, and above each two their least."""
     at = len(scores) // 2 + variable
     scores[at] = score
     while at > 1:
@@ -52,7 +52,7 @@ def _best(scores: Array) -> int:
 
 @kernel
 def min_fill(starts: Array, adjacent: Array, noise: float, state: Array) -> tuple[Array, int]:
-    """Always finish the variable whose neighbours lack the fewest links between them, give or take `noise`."""
+    """Always finish the variable whose neighbours lack the fewest links, give or take `noise`."""
     size = len(starts) - 1
     pool = np.empty(4 * len(adjacent) + 64, np.int32)  # neighbour lists, moved to its end as they grow
     begin, degree, room = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
@@ -113,7 +113,7 @@ def min_fill(starts: Array, adjacent: Array, noise: float, state: Array) -> tupl
 
 @kernel
 def sweep(starts: Array, adjacent: Array, origin: int, noise: float, state: Array) -> tuple[Array, int]:
-    """From `origin`, always finish the frontier variable that adds least to the frontier, the oldest first."""
+    """From `origin`, always finish the variable that adds least to the frontier, the oldest first."""
     size = len(starts) - 1
     unmet, age = np.empty(size, np.int64), np.zeros(size, np.float64)
     order, scores = np.empty(size, np.int32), np.full(2 * size, _NEVER)

@@ -39,8 +39,9 @@ class Plan:
         """The bytes of a row in which nothing is connected."""
         return self.vectors["lanes"][0, BLANK]
 
-    def has_all_terminals(self, is_terminal: Array) -> list[bool]:
+    def has_all_terminals(self) -> list[bool]:
         """For each step, whether its table has met every terminal."""
+        is_terminal = self.leaves.is_terminal
         present = np.append(is_terminal, False)[self.occupants]
         gone = self.vectors["lanes"][:, GONE, : present.shape[1]] != 0
         before = np.concatenate([[0], np.cumsum((present & gone).sum(axis=1))])

@@ -7,11 +7,10 @@ from itertools import count
 import numpy as np
 
 from netrel import progress
-from netrel.model.network import Network
 from netrel.solvers.elimination import orders, trees
 from netrel.solvers.elimination.costs import curves_for, kinds_of
 from netrel.solvers.elimination.kernels import Array
-from netrel.solvers.elimination.leaves import Leaves, leaves_of
+from netrel.solvers.elimination.leaves import Leaves
 from netrel.solvers.elimination.plan import Plan, plan_of
 from netrel.solvers.elimination.rows import MAX_SLOTS
 from netrel.solvers.limits import Budget
@@ -29,8 +28,8 @@ _SLACK = 2  # how much wider than its order a tree may get
 class Planner:
     """Plans for one core. Searches are seeded, so the same core gets the same plan."""
 
-    def __init__(self, core: Network | Leaves) -> None:
-        self.leaves = core if isinstance(core, Leaves) else leaves_of(core)
+    def __init__(self, leaves: Leaves) -> None:
+        self.leaves = leaves
         self._kinds = kinds_of(self.leaves)
         self._graph = orders.adjacency(self.leaves)
         self._random = np.zeros(1, np.int64)

@@ -48,14 +48,15 @@ class Run:
     threshold: float = 0.0
     most_pairs: float = math.inf
     traces: list[Array] | None = None
-    is_terminal: Array = None  # in place of the plan's own terminals
+    source: Array = None  # marks a lone terminal in place of the plan's own; each step's inputs are then kept
     pairs: int = 0
     dropped: float = 0.0
     sizes: list[int] = field(default_factory=list)  # the rows of each step's table
+    inputs: list[tuple[Table, Table]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         plan, leaves = self.plan, self.plan.leaves
-        is_terminal = leaves.is_terminal if self.is_terminal is None else self.is_terminal
+        is_terminal = leaves.is_terminal if self.source is None else self.source
         slots = plan.slots[leaves.variables]
         rows, self.columns, self.starts = leaf_rows(
             leaves.variables, slots, leaves.own_leaf, is_terminal, plan.blank
@@ -63,11 +64,11 @@ class Run:
         self.owners = np.repeat(np.arange(len(slots)), np.diff(self.starts))
         self._leaves = Table(rows.view(plan.vectors.dtype)[:, 0], self.chances[self.owners, self.columns])
         self._starts = self.starts.tolist()
-        self._has_all = plan.has_all_terminals(is_terminal)
+        self._has_all = plan.has_all_terminals() if self.source is None else [False] * len(plan.children)
         self._matching = self.threshold > 0 or bool((leaves.own_leaf != NONE).any())
-        self._uncounted = plan.uncounted() if self._matching else None
+        self._uncounted = plan.uncounted() if self._matching else NO_TRACE
         self._tables: dict[int, Table] = {}
-        self._held = self._working = self._unchecked = self._step = self._done_in_step = 0
+        self.held = self._working = self._unchecked = self._step = self._done_in_step = 0
         self._pairs_in_step = 1
 
     def finish(self) -> Outcome:
@@ -75,22 +76,22 @@ class Run:
         count = len(self.plan.leaves.terms)
         with Joiner(self._check) as joiner:
             for step, (left, right) in enumerate(self.plan.children.tolist()):
-                table = self._tables[count + step] = self.step(
-                    step, self.take(left), self.take(right), joiner
+                table = self._tables[count + step] = self._join(
+                    step, self._take(left), self._take(right), joiner
                 )
-                self._held += _bytes(table)
+                self.held += _bytes(table)
         self.outcomes = table.rows["lanes"][:, 0].tolist()
-        return outcome_of(table, self.dropped, self.pairs)
+        return _outcome(table, self.dropped, self.pairs)
 
-    def take(self, number: int) -> Table:
+    def _take(self, number: int) -> Table:
         """A leaf, or a step's table, which is then let go."""
         if number in self._tables:
-            self._held -= _bytes(self._tables[number])
+            self.held -= _bytes(self._tables[number])
             return self._tables.pop(number)
         rows = slice(self._starts[number], self._starts[number + 1])
         return Table(self._leaves.rows[rows], self._leaves.weights[rows])
 
-    def step(self, step: int, left: Table, right: Table, joiner: Joiner) -> Table:
+    def _join(self, step: int, left: Table, right: Table, joiner: Joiner) -> Table:
         """Join two tables as the plan's step says."""
         vectors = self.plan.vectors[step]
         swapped = len(left.rows) < len(right.rows)
@@ -108,7 +109,7 @@ class Run:
         self._step, self._pairs_in_step, self._done_in_step = step, pairs, 0
         self._working = _bytes(a) + _bytes(b) + spans.nbytes
         if self.traces is not None:
-            self._held += pairs * 2 * NO_TRACE.itemsize * 3  # it is copied once, to make the tape
+            self.held += pairs * 2 * NO_TRACE.itemsize * 3  # it is copied once, to make the tape
         if self._unchecked > _CHECK_EVERY or self.pairs > self.most_pairs:
             self._check(0, 0)
         trace = NO_TRACE if self.traces is None else np.empty((pairs, 3), np.int32)
@@ -118,6 +119,9 @@ class Run:
                 trace[:, 1] = order[trace[:, 1]]
             self.traces.append(trace[:, [1, 0, 2]] if swapped else trace)
             self.sizes.append(len(table.rows))
+        if self.source is not None:
+            self.inputs.append((left, right))
+            self.held += self._working
         return table
 
     def _check(self, pairs: int, making: int) -> None:
@@ -125,14 +129,14 @@ class Run:
         self._done_in_step += pairs
         if self.pairs > self.most_pairs:
             raise TooHardError("The exact answer takes more work than it is allowed.")
-        self.budget.check(self._held + self._working + making)
+        self.budget.check(self.held + self._working + making)
         if progress.is_heard():
             costs, part = self.plan.costs, min(1, self._done_in_step / max(1, self._pairs_in_step))
             done = (costs[: self._step].sum() + part * costs[self._step]) / costs.sum()
             progress.report("Narrowing the bounds" if self.threshold else "Solving exactly", done)
 
 
-def outcome_of(root: Table, dropped: float, pairs: int) -> Outcome:
+def _outcome(root: Table, dropped: float, pairs: int) -> Outcome:
     """What the last table says."""
     weights = dict(zip(root.rows["lanes"][:, 0].tolist(), root.weights.tolist(), strict=True))
     return Outcome(weights.get(CONNECTED, 0.0), weights.get(FAILED, 0.0), dropped, pairs)

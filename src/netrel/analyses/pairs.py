@@ -1,0 +1,131 @@
+"""Reliability between many pairs of nodes, worst first."""
+
+from collections.abc import Hashable, Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from itertools import combinations, permutations
+from typing import Unpack
+
+import networkx as nx
+
+from netrel.analyses.gain import weakest
+from netrel.analyses.reliability import warn_unless_converged
+from netrel.analyses.rows import Rows
+from netrel.errors import InputError
+from netrel.model.model import Model
+from netrel.solvers.options import Options, split
+from netrel.solvers.pairs import PairSolver
+from netrel.solvers.result import Guarantee, Result
+from netrel.solvers.spread import spread
+
+_MOST_PAIRS = 2_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pair(Result):
+    """A `Result` for two nodes, with their keys and the names people use."""
+
+    source: Hashable
+    target: Hashable
+    source_name: str
+    target_name: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pairs(Rows[Pair]):
+    """What `pairs` returns: a sequence of rows, worst first, and the weakest guarantee among them."""
+
+    guarantee: Guarantee
+    converged: bool
+    notes: tuple[str, ...]
+
+
+def pairs(
+    graph: nx.Graph,
+    nodes: Iterable[Hashable] | None = None,
+    *,
+    source: Hashable | None = None,
+    listed: Iterable[tuple[Hashable, Hashable]] | None = None,
+    executor: Executor | None = None,
+    **options: Unpack[Options],
+) -> Pairs:
+    """The two-terminal reliability of many pairs.
+
+    One plan serves every source, and one pass forward and back serves all of a source's targets, so all
+    pairs cost a few solves for each node. The time limit holds for each source.
+
+    Parameters
+    ----------
+    nodes : nodes or labels, optional
+        Every pair among these; by default among all nodes. With one-way links, both ways round.
+    source : node or label, optional
+        Only the pairs from this node to `nodes`.
+    listed : pairs of nodes or labels, optional
+        Exactly these pairs, in place of `nodes` and `source`.
+    executor : concurrent.futures.Executor, optional
+        Spreads the sources over its workers.
+    **options
+        As for `reliability`.
+
+    Examples
+    --------
+    >>> import networkx as nx, netrel
+    >>> worst = netrel.pairs(nx.path_graph(3), p=0.9)[0]
+    >>> worst.source, worst.target, round(worst.reliability, 6)
+    (0, 2, 0.81)
+    """
+    settings, limits = split(options)
+    model = Model(graph, settings)
+    network = model.network_of([])
+    wanted: dict[int, list[int]] = {}
+    for start, end in _chosen(model, nodes, source, listed, network.directed):
+        wanted.setdefault(start, []).append(end)
+    groups = {at: model.network_of([at]).required for at, node in enumerate(model.nodes) if node.groups}
+    solver = PairSolver(network, groups, model.chances(), limits)
+    answers = spread(
+        PairSolver.__call__, wanted.items(), executor, shared=[solver], label="Solving pairs", batch=4
+    )
+    keys, names = [node.key for node in model.nodes], [model.node_name(at) for at in range(len(model.nodes))]
+    rows = [
+        Pair(source=keys[s], target=keys[t], source_name=names[s], target_name=names[t], **vars(result))
+        for (s, targets), results in zip(wanted.items(), answers, strict=True)
+        for t, result in zip(targets, results, strict=True)
+    ]
+    rows.sort(key=lambda row: (-row.unreliability, row.reliability))
+    warn_unless_converged(rows)
+    converged = all(row.converged for row in rows)
+    return Pairs(rows=tuple(rows), guarantee=weakest(rows), converged=converged, notes=tuple(model.notes))
+
+
+def _chosen(
+    model: Model,
+    nodes: Iterable[Hashable] | None,
+    source: Hashable | None,
+    listed: Iterable[tuple[Hashable, Hashable]] | None,
+    directed: bool,
+) -> list[tuple[int, int]]:
+    if listed is not None:
+        if nodes is not None or source is not None:
+            raise InputError("A list of pairs is given together with nodes or a source. Keep one of them.")
+        chosen = list(dict.fromkeys(_listed_pair(model, pair) for pair in listed))
+    else:
+        among = model.terminals("all" if nodes is None else nodes)
+        if source is not None:
+            (start,) = model.terminals([source])
+            chosen = [(start, end) for end in among if end != start]
+        elif (count := len(among) * (len(among) - 1) // (1 if directed else 2)) > _MOST_PAIRS:
+            raise InputError(
+                f"{count:,} pairs are over the limit of {_MOST_PAIRS:,}. Name a source or fewer nodes."
+            )
+        else:
+            chosen = list(permutations(among, 2) if directed else combinations(among, 2))
+    if not chosen:
+        raise InputError("There is no pair to solve. Name at least two nodes.")
+    return chosen
+
+
+def _listed_pair(model: Model, pair: object) -> tuple[int, int]:
+    ends = model.terminals(pair) if isinstance(pair, tuple | list) and len(pair) == 2 else []
+    if len(ends) != 2:
+        raise InputError(f"{pair!r} is listed as a pair. Give two different nodes.")
+    return ends[0], ends[1]

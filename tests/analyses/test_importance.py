@@ -1,0 +1,73 @@
+"""Importance against the difference of two conditioned solves."""
+
+import math
+
+import networkx as nx
+import pytest
+from oracle import elements, enumerated, random_case
+
+import netrel
+from netrel.solvers.elimination import narrowing
+
+
+@pytest.mark.parametrize("one_way", [False, True])
+def test_random_multigraphs(one_way):
+    for seed in range(40):
+        graph, terminals = random_case(seed, groups=seed % 2, one_way=one_way, size=7)
+        q = 1 - enumerated(graph, terminals)
+        held = {
+            t: [1 - enumerated(graph, terminals, {t: state}) for state in (0, 1)] for t in elements(graph)
+        }
+        for method in ["auto"] + ["elimination"] * (not one_way):
+            rows = {(r.kind, r.element): r for r in netrel.importance(graph, terminals, method=method)}
+            for thing, (down, up) in held.items():
+                if thing not in rows:
+                    assert thing[0] == "risk group"  # declared, but with no member
+                    continue
+                row = rows[thing]
+                assert row.birnbaum == pytest.approx(float(down - up), abs=1e-13)
+                assert row.downtime_saved == pytest.approx(float(q - up) * 8760, abs=1e-9)
+                if q:
+                    assert row.criticality == pytest.approx(float(1 - up / q), abs=1e-9)
+                    assert row.risk_achievement_worth == pytest.approx(float(down / q), rel=1e-8)
+                    assert 1 / row.risk_reduction_worth == pytest.approx(float(up / q), abs=1e-9)
+
+
+@pytest.mark.parametrize("rtol", [0.1, 1e-5])
+def test_bounds_hold_the_exact_importance(rtol, monkeypatch):
+    graph = nx.MultiGraph(nx.grid_2d_graph(5, 5))
+    graph.add_edge((0, 1), (3, 3), p=0)
+    graph.add_edge((1, 0), (2, 2), p=1)
+    options = {"terminals": [(0, 0), (4, 4)], "q": 0.01, "node_q": 0.001}
+    exact = {row.element: row for row in netrel.importance(graph, **options)}
+    monkeypatch.setattr(narrowing.Narrowing, "solve_if_cheap", lambda *_: False)
+    found = netrel.importance(graph, rtol=rtol, **options)
+    assert found.result.guarantee == "bounded"
+    for row in found:
+        for name in ("birnbaum", "criticality", "risk_achievement_worth", "risk_reduction_worth"):
+            low, high = getattr(row, f"{name}_bounds")
+            assert low * (1 - 1e-9) <= getattr(exact[row.element], name) <= high * (1 + 1e-9)
+        assert row.birnbaum_bounds[1] - row.birnbaum_bounds[0] < 10 * rtol
+
+
+def test_outages_of_a_bundle_in_series_with_a_link():
+    graph = nx.MultiGraph()
+    graph.add_edge("a", "b", mtbf=100, mttr=1, count=3, min_up=2)
+    graph.add_edge("b", "c", mtbf=1000, mttr=10)
+    a = 100 / 101
+    bundle, on_edge = a**3 + 3 * a**2 * (1 - a), 3 * a**2 * (1 - a)
+    per_hour = a * on_edge * 2 / 100 + bundle * a / 1000
+    found = netrel.importance(graph, ["a", "c"])
+    assert found.outages_per_year == pytest.approx(per_hour * 8760)
+    assert found.mean_outage == pytest.approx((1 - bundle * a) / per_hour)
+
+
+def test_outages_are_unknown_while_something_has_no_rates():
+    graph = nx.Graph([("a", "b", {"mtbf": 100, "mttr": 1}), ("b", "c", {"p": 0.9})])
+    found = netrel.importance(graph, ["a", "c"])
+    assert found.outages_per_year is None
+    assert "b-c" in found.notes[0]
+
+
+def test_a_perfect_link_would_end_all_failures():
+    assert netrel.importance(nx.path_graph(2), [0, 1], p=0.9)[0].risk_reduction_worth == math.inf

@@ -1,0 +1,99 @@
+"""Bounds always hold the true value, and limits are kept."""
+
+import networkx as nx
+import pytest
+from oracle import enumerated, random_case
+
+import netrel
+from netrel.model.model import Model
+from netrel.model.parameters import Settings
+from netrel.solvers.bounds import in_series
+from netrel.solvers.elimination import lanes
+from netrel.solvers.limits import Limits
+from netrel.solvers.parts import Parts, Solution
+from netrel.solvers.routes import route_bounds
+
+
+def holds(bounds, truth):
+    return (
+        bounds.worst.works <= truth <= bounds.best.works
+        and bounds.best.fails <= 1 - truth <= bounds.worst.fails
+    )
+
+
+@pytest.mark.parametrize("groups", [False, True])
+def test_bounds_hold_the_enumerated_value_at_any_threshold(groups):
+    limits, informative = Limits(method="elimination"), 0
+    for seed in range(150):
+        graph, terminals = random_case(seed, groups=groups, extremes=seed % 2)
+        model, budget = Model(graph, Settings()), limits.start()
+        parts, truth = Parts(model.network(terminals), limits, budget), enumerated(graph, terminals)
+        for threshold in (0.5, 0.05, 1e-3, 1e-6, 1e-30) if parts.cores else ():
+            solution = Solution(parts, model.chances(), budget)
+            for core in solution.cores:
+                core.run(core.core.bounded_plan, threshold, float("inf"))
+            assert holds(solution.bounds, truth)
+            informative += 1e-9 < solution.bounds.width < 0.1
+        if parts.cores:
+            assert solution.bounds.width < 1e-10
+            routes = [route_bounds(core.network, solution.values, 0) for core in parts.cores]
+            assert holds(in_series([solution.bounds.at(solution.values[parts.term]), *routes], 1000), truth)
+    assert informative > 30
+
+
+def test_a_wide_grid_is_bounded_to_the_default_tolerance():
+    result = netrel.reliability(nx.grid_2d_graph(20, 20), [(0, 0), (19, 19)], q=0.001)
+    low, high = result.unreliability_bounds
+    assert (result.guarantee, result.converged) == ("bounded", True)
+    assert low <= 2.0040030049116553e-06 and high >= 2.0040030039977775e-06
+    assert high - low <= 1e-6 * low
+
+
+def test_a_boundary_of_over_64_nodes():
+    # A corner has two links, so Q is 2 q^2 and then 4 q^3 for the cuts one step further in.
+    result = netrel.reliability(nx.grid_2d_graph(66, 66), [(0, 0), (65, 65)], q=1e-6, rtol=1e-3, atol=0)
+    low, high = result.unreliability_bounds
+    assert low <= 2e-12 + 4e-18 + 1e-22 and 2e-12 + 4e-18 <= high <= 1.001 * low
+    assert lanes.WIDTHS[-1] > 66
+
+
+def test_hubs_far_below_atol_need_no_tables():
+    result = netrel.reliability(nx.complete_graph(200), [0, 1], q=0.01)
+    assert (result.guarantee, result.converged) == ("bounded", True)
+    assert 0 < result.unreliability_bounds[1] < 1e-12
+
+
+def test_out_of_memory_gives_the_best_bounds_and_a_warning():
+    grid, corners = nx.grid_2d_graph(11, 11), [(0, 0), (10, 10)]
+    with pytest.warns(netrel.NetrelWarning, match="not reached"):
+        result = netrel.reliability(grid, corners, p=0.9, method="elimination", memory_limit="500 kB")
+    low, high = result.unreliability_bounds
+    assert (result.guarantee, result.converged) == ("bounded", False)
+    assert low <= 0.02433837059 <= high
+
+
+def test_out_of_time_gives_the_best_bounds_and_a_warning():
+    with pytest.warns(netrel.NetrelWarning):
+        result = netrel.reliability(nx.grid_2d_graph(20, 20), [(0, 0), (19, 19)], p=0.9, time_limit=1e-9)
+    low, high = result.unreliability_bounds
+    assert (result.guarantee, result.converged) == ("bounded", False)
+    assert 0 < low <= 0.024338 <= high
+
+
+@pytest.mark.parametrize(
+    ("side", "limit", "message"),
+    [
+        (25, {}, "would take"),
+        (11, {"memory_limit": "1 MB"}, "memory limit"),
+        (7, {"method": "factoring", "time_limit": 0.01}, "time limit"),
+    ],
+)
+def test_an_exact_answer_beyond_the_limits_is_refused(side, limit, message):
+    with pytest.raises(netrel.TooHardError, match=message):
+        netrel.reliability(nx.grid_2d_graph(side, side), "all", p=0.9, rtol=0, **limit)
+
+
+def test_bounds_that_cannot_close_give_way_to_an_estimate():
+    with pytest.warns(netrel.NetrelWarning, match="estimated"):
+        result = netrel.reliability(nx.grid_2d_graph(25, 25), [(0, 0), (24, 24)], p=0.6)
+    assert (result.guarantee, result.method) == ("estimate", "sampling")
