@@ -16,8 +16,13 @@ def check_plot(plot: str | None) -> None:
     if plot is None:
         return
     format_of(plot)
-    picture = Path(plot)
-    if not picture.parent.is_dir():
-        raise InputError(f"Cannot write {plot}: there is no folder {picture.parent}. Choose another path.")
-    if picture.exists() and any(map(picture.samefile, files_read())):
-        raise InputError(f"{plot} is an input file. Choose another name for the picture.")
+    check_writable(plot)
+
+
+def check_writable(name: str) -> None:
+    """Refuse an output file that has no folder, or that the command has read."""
+    path = Path(name)
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot write {name}: there is no folder {path.parent}. Choose another path.")
+    if path.exists() and any(map(path.samefile, files_read())):
+        raise InputError(f"{name} is an input file. Choose another name for the output.")
