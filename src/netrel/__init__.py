@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from netrel.analyses.sweep import sweep
     from netrel.analyses.upgrade import upgrade
     from netrel.formats import load, save
+    from netrel.output.report import report
     from netrel.solvers.result import Result
     from netrel.symbolic.explain import Explanation, explain
     from netrel.symbolic.formula import Formula, formula, named_formula
@@ -44,6 +45,7 @@ _HOMES = {
     "paths": "analyses.paths",
     "polynomial": "symbolic.polynomial",
     "upgrade": "analyses.upgrade",
+    "report": "output.report",
     "reliability": "analyses.reliability",
     "save": "formats",
     "state_counts": "symbolic.polynomial",
@@ -64,13 +66,14 @@ __all__ = [
     "delivery",
     "explain",
     "formula",
+    "importance",
     "load",
     "named_formula",
-    "importance",
     "pairs",
     "paths",
     "polynomial",
     "reliability",
+    "report",
     "save",
     "state_counts",
     "sweep",

@@ -71,7 +71,7 @@ def test_plans_equal_exhaustive_search(seed, monkeypatch):
     target = sorted(r for _, r in plans)[len(plans) * 3 // 4]
     plan = netrel.upgrade(graph, terminals, target=target, **keywords)
     assert plan.proven_best and plan.target_met
-    assert plan.cost == pytest.approx(min(cost for cost, r in plans if r >= target))
+    assert plan.cost == pytest.approx(min(cost for cost, r in plans if 1 - r <= (1 - target) * (1 + 1e-12)))
     check_steps(plan)
 
 

@@ -9,6 +9,7 @@ import networkx as nx
 
 from netrel.analyses.lists import counted, first
 from netrel.analyses.reliability import note_why_never
+from netrel.analyses.rows import Rows
 from netrel.errors import listing
 from netrel.model.chance import Chance
 from netrel.model.elements import ElementKind
@@ -38,8 +39,8 @@ class Cut:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cuts:
-    """What `cuts` returns.
+class Cuts(Rows[Cut]):
+    """What `cuts` returns: a sequence of rows.
 
     Attributes
     ----------
@@ -55,7 +56,6 @@ class Cuts:
     """
 
     single_points: tuple[Cut, ...]
-    rows: tuple[Cut, ...]
     complete: bool
     converged: bool
     notes: tuple[str, ...]

@@ -11,8 +11,7 @@ import networkx as nx
 from netrel.errors import InputError, listing
 from netrel.model.attributes import recognised
 from netrel.model.chance import Chance
-from netrel.model.elements import read_links
-from netrel.model.laws import KINDS
+from netrel.model.laws import KINDS, read_law
 from netrel.model.model import Model
 from netrel.model.names import LinkKey, Names
 from netrel.model.parameters import Resolver, UnboundError
@@ -45,10 +44,10 @@ def with_candidates(graph: nx.Graph, candidates: Candidates) -> tuple[nx.Graph, 
             u, v = (names.node(end, "the end") for end in ends)
             if "from_node" in (found := recognised(data)):
                 data = {**found, "from_node": names.node(found["from_node"], "from_node")}
-            list(read_links(Names(nx.MultiGraph([(u, v, data)]))))
+            read_law(found, bundles=True)
         except InputError as error:
-            reason = str(error).removeprefix(origin_of(graph).place_of_node(None))
-            raise InputError(f"{place}: {reason.removeprefix(f'link {u}-{v}: ')}") from None
+            reason = str(error).removeprefix(names.place)
+            raise InputError(f"{place}: {reason}") from None
         keys = (f"new{number or ''}" for number in itertools.count())
         key = next(key for key in keys if not wider.has_edge(u, v, key))
         wider.add_edges_from([(u, v, key, data)])
@@ -79,7 +78,8 @@ def _listed(graph: nx.Graph, candidates: Candidates) -> Iterable[tuple[str, Sequ
             or not isinstance([*link, {}][2], Mapping)
         ):
             raise InputError(
-                f"candidates holds {link!r}. Give (u, v) or (u, v, attributes) for each, or a graph from netrel.load."
+                f"candidates holds {link!r}. Give (u, v) or (u, v, attributes) for each, or a graph from "
+                "netrel.load."
             )
         yield f"candidate {link[0]}-{link[1]}", link[:2], dict([*link, {}][2])
 

@@ -8,6 +8,7 @@ from typing import Unpack
 import networkx as nx
 
 from netrel.analyses.lists import counted, first
+from netrel.analyses.rows import Rows
 from netrel.errors import InputError, listing
 from netrel.model.chance import Chance
 from netrel.model.model import Model, Terminals
@@ -41,8 +42,8 @@ class Path:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Paths:
-    """What `paths` returns.
+class Paths(Rows[Path]):
+    """What `paths` returns: a sequence of rows.
 
     Attributes
     ----------
@@ -53,7 +54,6 @@ class Paths:
     notes : tuple of str
     """
 
-    rows: tuple[Path, ...]
     converged: bool
     notes: tuple[str, ...]
 

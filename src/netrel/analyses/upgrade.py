@@ -10,7 +10,8 @@ import networkx as nx
 
 from netrel.analyses.offers import Action, Candidates, Item, offers_of, whole_units, with_candidates
 from netrel.analyses.reliability import warn_unless_converged
-from netrel.errors import InputError, NetrelWarning
+from netrel.analyses.rows import Rows
+from netrel.errors import InputError, NetrelWarning, TooHardError
 from netrel.model.model import Model, Terminals
 from netrel.model.names import LinkKey, Names
 from netrel.model.quantities import AMOUNT, PROBABILITY, parse_number
@@ -48,8 +49,8 @@ class Step:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Upgrade:
-    """What `upgrade` returns.
+class Upgrade(Rows[Step]):
+    """What `upgrade` returns: a sequence of steps.
 
     Attributes
     ----------
@@ -66,7 +67,6 @@ class Upgrade:
     notes : tuple of str
     """
 
-    rows: tuple[Step, ...]
     before: Result
     after: Result
     cost: float
@@ -94,7 +94,7 @@ def upgrade(
     gets one more member, and keeps its `min_up`. Each link is upgraded at most once, for its `cost`, or for 1
     if no link has a cost. With neither budget nor target, the five steps of most gain for cost are given.
 
-    Steps are chosen greedily, by one backward pass each. Where the network is solved exactly, branch and bound
+    Steps are chosen greedily, by one backward pass each. Where the solution is exact, branch and bound
     then seeks a better plan, or a proof that there is none, for a tenth of the time limit.
 
     Parameters
@@ -106,8 +106,8 @@ def upgrade(
     target : float or str, optional
         The reliability to reach, such as "99.99%".
     candidates : list or networkx graph, optional
-        New links to choose from, in place of doubling: ``(u, v)`` or ``(u, v, attributes)``, or a table read by
-        `load`. Ends are nodes or labels, and attributes are those of any link.
+        New links to choose from, in place of doubling: ``(u, v)`` or ``(u, v, attributes)``, or a table
+        read by `load`. Ends are nodes or labels, and attributes are those of any link.
     double : bool
         Consider doubling links as well as adding the candidates.
     executor : concurrent.futures.Executor, optional
@@ -135,7 +135,10 @@ def upgrade(
     unit = whole_units(items)
     offers = [Offer(item.term, item.better, int(item.cost / unit)) for item in items]
     assessor = Assessor(network, chances, offers, limits, executor)
-    choice = choose(assessor, None if money is None else int(money / unit), goal)
+    try:
+        choice = choose(assessor, None if money is None else int(money / unit), goal)
+    except TooHardError as error:
+        raise TooHardError(f"Upgrades cannot be ranked in a third of the time limit. {error}") from None
     steps = _steps(model, assessor, items, choice)
     results = [assessor.after(()).result, *(step.result for step in steps)]
     _explain(model, choice, money is not None)
@@ -175,8 +178,9 @@ def _steps(model: Model, assessor: Assessor, items: Sequence[Item], choice: Choi
 def _explain(model: Model, choice: Choice, has_budget: bool) -> None:
     if choice.out_of_reach:
         model.note(
-            f"The target is out of reach: with every upgrade, Q is still {choice.out_of_reach.unreliability:.3g}. "
-            "See the cuts for what is left." + ("" if has_budget else " The best first steps are listed.")
+            f"The target is out of reach: with every upgrade, Q is still "
+            f"{choice.out_of_reach.unreliability:.3g}. See the cuts for what is left."
+            + ("" if has_budget else " The best first steps are listed.")
         )
     if not choice.finished:
         warnings.warn(

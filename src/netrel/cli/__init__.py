@@ -26,6 +26,7 @@ COMMANDS = (
     "cuts",
     "paths",
     "upgrade",
+    "report",
     "convert",
 )
 

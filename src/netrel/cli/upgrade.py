@@ -1,13 +1,15 @@
 """netrel upgrade"""
 
 from concurrent.futures import Executor
+from functools import wraps
+from typing import Any
 
 import click
 import networkx as nx
 
 from netrel.analyses.upgrade import upgrade
 from netrel.cli.executors import takes_executor
-from netrel.cli.options import SectionedCommand, takes_options, takes_table_format, takes_terminals
+from netrel.cli.options import Command, SectionedCommand, takes_options, takes_table_format, takes_terminals
 from netrel.cli.reading import reads_graph
 from netrel.cli.terminal import EXIT_UNMET, finish, show
 from netrel.formats import load
@@ -18,45 +20,45 @@ from netrel.output.upgrade import upgrade_csv, upgrade_text
 from netrel.solvers.options import Options
 
 
+def takes_goals(command: Command) -> Command:
+    """Add the flags that say what may be bought and what for, and pass their keywords as `goals`."""
+
+    @click.option("--budget", metavar="COST", help="The most to spend; a number of links if none has a cost.")
+    @click.option("--target", metavar="R", help="The reliability to reach, such as 99.99%.")
+    @click.option("--candidates", metavar="TABLE", help="New links to choose from, in place of doubling.")
+    @click.option("--double", is_flag=True, help="With --candidates, consider doubling links too.")
+    @wraps(command)
+    def gather(**given: Any) -> Any:
+        goals = {name: given.pop(name) for name in ("budget", "target", "candidates", "double")}
+        if (table := goals["candidates"]) is not None:
+            goals["candidates"] = load(table, as_listed=True)
+            # The flags that these notes go on to offer apply to the topology only.
+            finish(note.partition(" --")[0] for note in origin_of(goals["candidates"]).notes)
+        return command(goals=goals, **given)
+
+    return gather
+
+
 @click.command("upgrade", cls=SectionedCommand)
 @reads_graph
 @takes_terminals
-@click.option("--budget", metavar="COST", help="The most to spend; a number of links if none has a cost.")
-@click.option(
-    "--target", metavar="R", help="The reliability to reach, such as 99.99%. Exit with 1 if missed."
-)
-@click.option("--candidates", metavar="TABLE", help="New links to choose from, in place of doubling.")
-@click.option("--double", is_flag=True, help="With --candidates, consider doubling links too.")
+@takes_goals
 @takes_table_format
 @takes_options()
 @takes_executor
 def command(
     graph: nx.Graph,
     terminals: Terminals,
-    budget: str | None,
-    target: str | None,
-    candidates: str | None,
-    double: bool,
+    goals: dict[str, Any],
     form: str,
     options: Options,
     executor: Executor | None,
 ) -> None:
     """Which links to double or add, for a budget or a target.
 
-    With neither, the five steps of most gain for their cost.
+    With neither, the five steps of most gain for their cost. Exits with 1 if the plan misses the target.
     """
-    links = None if candidates is None else load(candidates, as_listed=True)
-    finish(() if links is None else origin_of(links).notes)
-    plan = upgrade(
-        graph,
-        terminals,
-        budget=budget,
-        target=target,
-        candidates=links,
-        double=double,
-        executor=executor,
-        **options,
-    )
+    plan = upgrade(graph, terminals, executor=executor, **goals, **options)
     if form == "text":
         show(upgrade_text(plan, options.get("measure", "availability")))
     else:

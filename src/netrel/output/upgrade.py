@@ -31,7 +31,7 @@ def upgrade_text(plan: Upgrade, measure: str = "availability") -> str:
     if plan.target_met is not None:
         lines["target"] = "met" if plan.target_met else "not met"
     lines |= {"plan": standing(plan), "guarantee": plan.guarantee}
-    return f"{to_table(header, rows) if rows else _why_empty(plan)}\n\n{aligned(lines)}"
+    return f"{to_table(header, rows) if rows else why_empty(plan)}\n\n{aligned(lines)}"
 
 
 def upgrade_csv(plan: Upgrade) -> str:
@@ -59,7 +59,8 @@ def _state(result: Result, timed: bool) -> str:
     return f"reliability {reliability_text(result, _DIGITS)}{down}"
 
 
-def _why_empty(plan: Upgrade) -> str:
+def why_empty(plan: Upgrade) -> str:
+    """What to say of a plan with no steps."""
     if plan.target_met:
         return "No upgrade is needed."
     return "No upgrade was found that helps" + (" and is affordable." if plan.converged else " in the time.")

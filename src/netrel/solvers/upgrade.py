@@ -88,9 +88,10 @@ class _Search:
         while len(plan) < steps and (every or not self.meets(plan)):
             progress.report(f"Choosing upgrade {len(plan) + 1}")
             loss, left = self.loss(plan), self.money - self.cost(plan)
-            gain = self.assessor.after(plan).gain.tolist()
+            gains = self.assessor.after(plan)
+            gain, sure = gains.gain.tolist(), gains.low.tolist()
             least = -1 if every else abs(loss) * _ROUNDING
-            choices = [at for at in among if gain[at] > least and self.costs[at] <= left and at not in plan]
+            choices = [at for at in among if sure[at] > least and self.costs[at] <= left and at not in plan]
             if not choices:
                 return
             needed = math.inf if every else loss - self.goal  # what passes the target is worth nothing

@@ -1,0 +1,142 @@
+"""Everything that a report says about a network, worked out within one time limit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+
+from netrel.analyses.cuts import Cuts, cuts
+from netrel.analyses.importance import Importance, importance
+from netrel.analyses.reliability import reliability
+from netrel.analyses.upgrade import Upgrade, upgrade
+from netrel.errors import TooHardError
+from netrel.model.model import Model, Terminals
+from netrel.model.quantities import AMOUNT, PROBABILITY, parse_number
+from netrel.origin import origin_of
+from netrel.solvers.options import split
+from netrel.solvers.result import Result
+
+_CUTS = 10
+_LEAST_SECONDS = 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    """A part that could not be worked out is None, and `missing` says why under its name."""
+
+    model: Model
+    terminals: list[int]
+    goals: Mapping[str, Any]
+    result: Result
+    importance: Importance | None
+    cuts: Cuts | None
+    upgrade: Upgrade | None
+    missing: Mapping[str, str]
+    notes: tuple[str, ...]
+
+    @property
+    def converged(self) -> bool:
+        """Whether no limit got in the way."""
+        parts = (self.result, self.cuts, self.upgrade)
+        gave_up = self.missing and _SAMPLED not in self.missing.values()
+        return not gave_up and all(part.converged for part in parts if part is not None)
+
+
+_SAMPLED = "Sampling estimates the whole network, and says nothing about its parts."
+
+
+def gather(
+    graph: nx.Graph, terminals: Terminals, goals: Mapping[str, Any], options: Mapping[str, Any]
+) -> Findings:
+    """Solve, rank, list cuts and plan. `goals` are the keywords that only `upgrade` takes."""
+    settings, limits = split(options)
+    for name, kind in (("budget", AMOUNT), ("target", PROBABILITY)):
+        if goals[name] is not None:
+            parse_number(goals[name], kind, name)
+    model, budget = Model(graph, settings), limits.start()
+    nodes = list(model.network(terminals).terminals)
+    model.chances()
+    keys = [model.nodes[node].key for node in nodes]
+    missing = dict.fromkeys(["importance", "upgrade"] * (limits.method == "sampling"), _SAMPLED)
+
+    def within(share: float) -> dict[str, Any]:
+        return {**options, "time_limit": max(budget.remaining * share, _LEAST_SECONDS)}
+
+    def attempt(analysis: Any, share: float, **keywords: Any) -> Any:
+        try:
+            return (
+                None if analysis.__name__ in missing else analysis(graph, keys, **keywords, **within(share))
+            )
+        except TooHardError as error:
+            missing[analysis.__name__] = str(error)
+            return None
+
+    ranking = attempt(importance, 0.4)
+    result = reliability(graph, keys, **within(0.6)) if ranking is None else ranking.result
+    if ranking is None:
+        missing.setdefault("upgrade", "Upgrades are chosen by importance, which is not known.")
+    found = attempt(cuts, 0.3, limit=_CUTS)
+    plan = attempt(upgrade, 1, **goals)
+    notes = [note for part in (result, ranking, found, plan) if part is not None for note in part.notes]
+    return Findings(
+        model=model,
+        terminals=nodes,
+        goals=goals,
+        result=result,
+        importance=ranking,
+        cuts=found,
+        upgrade=plan,
+        missing=missing,
+        notes=tuple(dict.fromkeys([*model.notes, *notes])),
+    )
+
+
+def assumptions(findings: Findings) -> list[str]:
+    """What the numbers rest on, in sentences."""
+    model = findings.model
+    kinds = [element.kind for element in model.elements]
+    groups, perfect = kinds.count("risk group"), len(model.nodes) - kinds.count("node")
+    said = [
+        "Links and nodes fail independently"
+        + (
+            ", except that all members of a risk group are down while it is."
+            if groups
+            else " of one another."
+        ),
+        "Any working route will do: capacity, delay and the time to reroute are not modelled.",
+        _MEASURES[model.settings.measure],
+    ]
+    if perfect:
+        which = "Nodes" if perfect == len(model.nodes) else f"{perfect:,} of the {len(model.nodes):,} nodes"
+        said.append(f"{which} have no failure data of their own, and are taken as perfect.")
+    if any(link.one_way for link in model.links):
+        source = model.node_name(findings.terminals[0])
+        said.append(f"Some links are one-way, and the first terminal, {source}, must reach the others.")
+    resolver = model.resolver()
+    model.chances(resolver)
+    used = {written: raw for raw, written in resolver.bindings.values() if written in resolver.consulted}
+    for name, raw in used.items():
+        if name in _DEFAULTS:
+            said.append(_DEFAULTS[name].format(raw))
+    if named := [f"{name} = {raw}" for name, raw in used.items() if name not in _DEFAULTS]:
+        said.append(f"Parameters: {', '.join(named)}.")
+    return [*said, *origin_of(model.graph).notes, *findings.notes]
+
+
+_MEASURES = {
+    "availability": "Probabilities are long-run shares of time, and a year has 8,760 hours.",
+    "mission": "A probability is that of lasting the whole time given, with no repair.",
+    "point": "A probability is that of being up at the time given, having started up.",
+    "readiness-poisson": "A probability is the operational readiness for the time given (Poisson model).",
+    "readiness-kolmogorov": "A probability is the operational readiness for the time given (Kolmogorov model).",
+}
+_DEFAULTS = {
+    "p": "A link with no value of its own has the reliability {}.",
+    "q": "A link with no value of its own has the unreliability {}.",
+    "node_p": "A node with no value of its own has the reliability {}.",
+    "node_q": "A node with no value of its own has the unreliability {}.",
+    "time": "The time is {} (a bare number is hours).",
+    "cuts_per_km_year": "A link with no value of its own is cut {} times a year for each km of its length.",
+    "repair_time": "Where no repair time is stated, it is {}.",
+}

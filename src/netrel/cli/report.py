@@ -1,0 +1,56 @@
+"""netrel report"""
+
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any
+
+import click
+import networkx as nx
+
+from netrel.cli.executors import takes_executor
+from netrel.cli.options import SectionedCommand, takes_options, takes_terminals
+from netrel.cli.plotting import check_plot, check_writable, plot_flag
+from netrel.cli.reading import reads_graph
+from netrel.cli.terminal import finish, show, tell
+from netrel.cli.upgrade import takes_goals
+from netrel.errors import InputError
+from netrel.model.model import Terminals
+from netrel.output.text import describe
+from netrel.solvers.options import Options
+
+
+@click.command("report", cls=SectionedCommand)
+@reads_graph
+@takes_terminals
+@click.option(
+    "-o", "--out", default="report.html", show_default=True, metavar="PAGE", help="Where to write it."
+)
+@plot_flag
+@takes_goals
+@takes_options()
+@takes_executor
+def command(
+    graph: nx.Graph,
+    terminals: Terminals,
+    out: str,
+    plot: str | None,
+    goals: dict[str, Any],
+    options: Options,
+    executor: Executor | None,
+) -> None:
+    """One HTML page: the result, weak points, cuts and upgrades.
+
+    The page needs no network. --plot saves its drawing as well.
+    """
+    from netrel.output.report import PAGES, report  # loads matplotlib, which --help must not wait for
+
+    if Path(out).suffix.lower() not in PAGES:
+        raise InputError(f"--out is {out!r}. End the name in .html; for the drawing alone, use --plot.")
+    check_writable(out)
+    check_plot(plot)
+    found = report(graph, terminals, executor=executor, **goals, **options)
+    show(describe(found.result, options.get("measure", "availability")))
+    for path in filter(None, (out, plot)):
+        found.save(path)
+        tell("note", f"Wrote {path}.")
+    finish(found.notes, found.converged)

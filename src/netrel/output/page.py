@@ -1,0 +1,109 @@
+"""The report as one HTML page. The template escapes every value but the drawing."""
+
+from decimal import Decimal
+from importlib import metadata, resources
+from pathlib import Path
+
+import jinja2
+
+from netrel.analyses.cuts import Cut
+from netrel.analyses.findings import Findings, assumptions
+from netrel.analyses.importance import Ranking
+from netrel.errors import listing
+from netrel.origin import origin_of
+from netrel.output import text
+from netrel.output.drawing import most_critical, topology
+from netrel.output.figures import render
+from netrel.output.upgrade import money, standing, why_empty
+from netrel.solvers.result import Result
+
+_DIGITS = 3
+_TERMINALS_NAMED = 8
+
+
+def page(findings: Findings) -> str:
+    """The whole document."""
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: text.printable(value) if type(value) is str else value,
+    )
+    template = resources.files("netrel.output").joinpath("page.html").read_text(encoding="utf-8")
+    with topology(findings) as figure:
+        svg = render(figure, "svg").decode()
+    words = _Words(findings)
+    return environment.from_string(template).render(
+        findings=findings,
+        words=words,
+        drawing=svg[svg.index("<svg") :],
+        top=most_critical(findings),
+        assumptions=assumptions(findings),
+        version=metadata.version("netrel"),
+    )
+
+
+class _Words:
+    """Numbers as the page states them: in time per year for availability, else as probabilities."""
+
+    money = staticmethod(money)
+    standing = staticmethod(standing)
+    why_empty = staticmethod(why_empty)
+
+    def __init__(self, findings: Findings) -> None:
+        self.findings, self.model, self.result = findings, findings.model, findings.result
+        self.timed = self.model.settings.measure == "availability"
+        self.loss = "downtime" if self.timed else "unreliability"
+        self.unit = " per year" if self.timed else ""
+
+    def title(self) -> str:
+        return Path(origin_of(self.model.graph).path).name or str(self.model.graph.name or "Network")
+
+    def size(self) -> str:
+        groups = sum(element.kind == "risk group" for element in self.model.elements)
+        counts = {"node": len(self.model.nodes), "link": len(self.model.links), "risk group": groups}
+        return ", ".join(f"{count:,} {thing}{'s' * (count > 1)}" for thing, count in counts.items() if count)
+
+    def question(self) -> str:
+        terminals = self.findings.terminals
+        *most, last = names = [self.model.node_name(node) for node in terminals]
+        if not most:
+            return f"{last} works"
+        if any(link.one_way for link in self.model.links):
+            return f"{names[0]} reaches {listing(names[1:], _TERMINALS_NAMED)}"
+        if len(terminals) == len(self.model.nodes) > 2:
+            return "all nodes are connected"
+        few = len(names) <= _TERMINALS_NAMED
+        return (
+            f"{', '.join(most) + ' and ' + last if few else listing(names, _TERMINALS_NAMED)} are connected"
+        )
+
+    def percent(self, result: Result) -> str:
+        """R, to three digits of Q, and never rounded up to 100%."""
+        ends = text.reliability_text(result, _DIGITS).split(" to ")
+        if "1 - " in ends[0]:
+            return ends[0]
+        return " to ".join(f"{Decimal(end).scaleb(2):f}%" for end in ends)
+
+    def amount(self, low: float, high: float) -> str:
+        """A part of Q."""
+        return text.downtime(low, high) if self.timed else text.certain(low, high, _DIGITS)
+
+    def share(self, row: Ranking) -> str:
+        low, high = row.criticality_bounds
+        return text.certain(100 * low, 100 * high, _DIGITS).rstrip(".") + "%"
+
+    def saved(self, row: Ranking) -> str:
+        return self.amount(*(row.unreliability * bound for bound in row.birnbaum_bounds))
+
+    def cut(self, cut: Cut) -> str:
+        return self.amount(cut.probability, cut.probability)
+
+    def details(self) -> dict[str, str]:
+        lines = text.summary(self.result, self.model.settings.measure)
+        ranking = self.findings.importance
+        if ranking is not None and ranking.outages_per_year_bounds and ranking.mean_outage:
+            often = text.certain(*ranking.outages_per_year_bounds, _DIGITS)
+            lines["outages"] = f"{often} per year, of {text.duration(ranking.mean_outage)} on average"
+        return lines
