@@ -116,6 +116,8 @@ def sweep(
     if baseline is not None:
         base = columns(solved[1], shape_of(grids[1][1]))
         gain = relative(difference(found, base), base.works)
+        for note in grids[1][0].notes:
+            model.note(note if note in model.notes else f"At the baseline: {note}")
         if not base.works[..., 0].all():
             model.note("Where the network never works at the baseline, the gain is undefined.")
     return Sweep(

@@ -31,7 +31,7 @@ def aggregate_text(found: Aggregate, target: str | None, min_gain: str) -> str:
         )
     table = to_table(["links", "reliability", "unreliability", "gain (%)", "by the last (%)", ""], lines)
     if target is None:
-        advice = f"{found.advised}: one more adds under {min_gain} of the reliability with {found.baseline}"
+        advice = f"{found.advised}: one more would gain under {min_gain}"
     elif found.advised is not None:
         advice = f"{found.advised}: the fewest that give {target}"
     else:

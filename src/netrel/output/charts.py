@@ -65,25 +65,26 @@ def draw_curves(
             yscale="log" if look.log else "linear", xscale="log" if x.is_log else "linear"
         )
         marker = "o" if len(order) <= _MOST_MARKERS else ""
+        named = {}
         for (label, values, bounds), dashes in zip(curves, cycle(_DASHES)):
             shown = _masked(values, look)[order]
             (line,) = axes.plot(x.values[order], shown, linestyle=dashes, marker=marker, markersize=4)
-            line.set_label(printable(label))
+            if label:
+                named[line] = printable(label)
             if (bounds[:, 0] < bounds[:, 1]).any():
                 axes.fill_between(x.values[order], *bounds[order].T, color=line.get_color(), alpha=0.1, lw=0)
         if level is not None:
-            axes.axhline(level, color="0.3", linestyle=":", linewidth=1, label="ceiling")
+            named[axes.axhline(level, color="0.3", linestyle=":", linewidth=1)] = "ceiling"
         _label(axes.xaxis, x)
         axes.set_ylabel(look.quantity)
         if look.log:
             _plain_log(axes.yaxis)
         axes.grid(alpha=0.3)
         axes.set_title(printable(look.title), fontsize="medium")
-        if named := [
-            line for line in axes.lines if line.get_label() and "_child" not in str(line.get_label())
-        ]:
-            labels = [str(line.get_label()) for line in named]
-            axes.legend(named, labels, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+        if named:
+            axes.legend(
+                list(named), list(named.values()), loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False
+            )
         save(figure, path)
 
 
@@ -165,7 +166,7 @@ def _label(axis: "Axis", scale: Scale) -> None:
 def _plain_log(axis: "Axis") -> None:
     """Tick labels as plain text; between the decades only where there are few of those."""
 
-    def minor(value: float, _: int) -> str:
+    def minor(value: float, _: float) -> str:
         low, high = axis.get_view_interval()
         return f"{value:.6g}" if high < 4 * low or (high < 100 * low and f"{value:.0e}"[0] in "25") else ""
 

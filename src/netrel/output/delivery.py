@@ -9,7 +9,7 @@ from netrel.analyses.delivery.result import Bounds, Delivery
 from netrel.model.quantities import HOURS_PER_YEAR
 from netrel.output.charts import Curve, Look, Path, Scale, draw_curves
 from netrel.output.data import to_csv, to_table
-from netrel.output.text import DIGITS, aligned, certain, duration, interval
+from netrel.output.text import DIGITS, aligned, certain, interval
 
 Results = Mapping[str, Delivery]  # by service law; "" for the file's own laws
 
@@ -77,7 +77,8 @@ def _summary(found: Delivery) -> dict[str, str]:
     if len(found.routes) == 1:
         lines |= {"route": _route(found.routes[0].names), "mean delay": f"{found.routes[0].mean_delay:.6g} s"}
     if found.failure_rate is not None and found.mttr is not None:
-        lines["outages"] = f"{found.failure_rate * HOURS_PER_YEAR:.4g} per year, of {duration(found.mttr)}"
+        lines["failure rate"] = f"{found.failure_rate * HOURS_PER_YEAR:.4g} per year"
+        lines["mttr"] = f"{found.mttr:.4g} h"
     return lines | {"guarantee": found.guarantee}
 
 

@@ -79,7 +79,7 @@ class Router:
     def unavoidable(self, source: int, route: Route, down: Collection[Term]) -> set[Term]:
         """The links and nodes of a route that no other route gets round."""
         position = {source: 0} | {arc.head: at for at, arc in enumerate(route, 1)}
-        found, seen, reach, avoided = set(), set(position), 0, frozenset(down)
+        found, seen, reach, avoided = set[Term](), set(position), 0, frozenset(down)
         for at, step in enumerate(route):
             stack = [step.tail]
             while stack:

@@ -84,7 +84,7 @@ def delivery(
         raise InputError(f"method is {limits.method!r}, but delivery is solved by factoring. Leave it out.")
     if deadline is not None and probability is not None:
         raise InputError("Both deadline and probability are given. Keep one; the other is the answer.")
-    time = math.inf if deadline in (None, math.inf) else float(parse_number(deadline, SECONDS, "deadline"))
+    time = _deadline(deadline)
     goal = None if probability is None else float(parse_number(probability, PROBABILITY, "probability"))
     times = _deadlines(curve)
     budget = limits.start()
@@ -107,6 +107,12 @@ def delivery(
         message = f"The precision asked for was not reached: P lies between {low:.6g} and {high:.6g}."
         warnings.warn(f"{message} Raise rtol, or the time or memory limit.", NetrelWarning, stacklevel=2)
     return replace(result, notes=tuple(question.model.notes))
+
+
+def _deadline(raw: object) -> float:
+    if ".." in raw if isinstance(raw, str) else isinstance(raw, Iterable):
+        raise InputError("deadline is one time. Give a list or a range of them as the curve (--curve).")
+    return math.inf if raw in (None, math.inf) else float(parse_number(raw, SECONDS, "deadline"))
 
 
 def _deadlines(curve: object) -> list[float] | None:

@@ -39,7 +39,7 @@ def _from_file(path: str | os.PathLike[str], model: Model) -> Iterator[tuple[str
     for name in _REQUIRED:
         if found[name] is None:
             raise InputError(
-                f"{table.place(table.header_line)}There is no column {name}, only {listing(table.header, 8)}. "
+                f"{table.place(table.header_line)}No column is {name}, among {listing(table.header, 8)}. "
                 f"A traffic table has {listing(_REQUIRED)}, and may have units and via."
             )
     for note in table.notes:
