@@ -15,19 +15,22 @@ class Origin:
     notes: list[str] = field(default_factory=list)  # assumptions made while reading
     node_lines: dict[Hashable, int] = field(default_factory=dict)
     link_lines: dict[tuple[Hashable, Hashable, Hashable], int] = field(default_factory=dict)
+    node_rows: dict[Hashable, list[str]] = field(default_factory=dict)  # places in side tables
+    link_rows: dict[tuple[Hashable, Hashable, Hashable], list[str]] = field(default_factory=dict)
 
     def place_of_node(self, node: Hashable) -> str:
         """A prefix such as 'lan.graphml, line 12: '; empty for a graph built in memory."""
-        return self._place(self.node_lines.get(node))
+        return self._place(self.node_lines.get(node), self.node_rows.get(node, []))
 
     def place_of_link(self, u: Hashable, v: Hashable, key: Hashable) -> str:
         """The same prefix for a link, whichever way round its ends are given."""
-        return self._place(self.link_lines.get((u, v, key)) or self.link_lines.get((v, u, key)))
+        link = (u, v, key) if (u, v, key) in self.link_lines else (v, u, key)
+        return self._place(self.link_lines.get(link), self.link_rows.get(link, []))
 
-    def _place(self, line: int | None) -> str:
+    def _place(self, line: int | None, rows: list[str]) -> str:
         if not self.path:
             return ""
-        return f"{self.path}, line {line}: " if line else f"{self.path}: "
+        return " and ".join([*rows, f"{self.path}, line {line}" if line else self.path]) + ": "
 
 
 def attach(graph: nx.Graph, origin: Origin) -> None:

@@ -1,5 +1,6 @@
 """The FILE argument and the flags that say how to read it. Each mirrors a keyword of `netrel.load`."""
 
+import os
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -64,8 +65,16 @@ _FLAGS = (
         "--header/--no-header", "header", "Whether a link table's first row names its columns.", default=None
     ),
     _flag("--encoding", "encoding", "For text that is not Unicode, such as cp1251.", metavar="NAME"),
+    _flag("--separator", "separator", "Between a link table's cells: ';', tab, space.", metavar="MARK"),
     _flag("--decimal", "decimal", "The decimal mark in tables: '.' or ','.", metavar="MARK"),
 )
+
+
+def files_read() -> list[str]:
+    """The files that the running command has read."""
+    given = click.get_current_context().params
+    names = [given[_PREFIX + "file"], *given[_PREFIX + "link_table"], *given[_PREFIX + "node_table"]]
+    return [path for name in names for path in (name, name.rpartition("#")[0]) if os.path.exists(path)]
 
 
 def reads_graph(command: Command) -> Command:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from netrel.formats.attributes import NAMES, number, ours, spelled
+from netrel.formats.attributes import NAMES, number, ours, put, spelled
 from netrel.formats.draft import Draft, Link
 from netrel.formats.options import Reading
 
@@ -122,3 +122,6 @@ def _merge(draft: Draft, link: Link, back: Link) -> None:
                 f"{there.get(name, 'nothing')} here and {here.get(name, 'nothing')} on line {link.line}. Make them "
                 "equal, or give --directed (one-way links) or --as-listed (parallel links).",
             )
+    for name, value in back.data.items():
+        if ours(name) not in here:
+            put(link.data, name, value)

@@ -38,6 +38,7 @@ class Draft:
     nodes: dict[str, Attributes] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    may_be_mirrored: bool = False  # a list that may give each link once in each direction
     has_arrows: bool = False  # a drawing, whose arrows say which links can be one-way
 
     def place(self, line: int = 0) -> str:
@@ -83,6 +84,16 @@ class Draft:
         """Add a link between declared nodes."""
         self.links.append(Link(self.end(ends[0], line), self.end(ends[1], line), data, line, id, one_way))
 
+    def leave_out(self, reasons: dict[int, str], why: str) -> None:
+        """Remove the links on these lines, each of which has a word that shows why."""
+        kept = [link for link in self.links if link.line not in reasons]
+        said = f"{why} ({listing(dict.fromkeys(reasons.values()))})"
+        if not kept:
+            raise self.error(0, f"All rows are left out, because {said}. --as-listed keeps them.")
+        if count := len(self.links) - len(kept):
+            self.note(f"{count:,} of {len(self.links):,} rows are left out: {said}. --as-listed keeps them.")
+        self.links = kept
+
     def drop_boxes(self, boxes: set[str]) -> None:
         """Remove the nodes that only group others, unless a link ends at them."""
         if not boxes:
@@ -113,13 +124,14 @@ class Draft:
         raise self.error(0, f"{problem}. Choose by number or id with --graph: {choices}.")
 
     def build(self) -> nx.MultiGraph:
-        """The graph, which remembers its origin."""
+        """The graph, which remembers its origin. From here on the draft holds the graph's own attributes."""
         limits.check_count(
             self.origin.path, len(self.nodes) + len(self.links), limits.MAX_ELEMENTS, "nodes and links"
         )
         graph = nx.MultiGraph()
         graph.graph.update(self.attributes)
         graph.add_nodes_from(self.nodes.items())
+        self.nodes = dict(graph.nodes(data=True))
         uses = Counter(link.id for link in self.links)
         for link in self.links:
             u, v = link.source, link.target
@@ -129,8 +141,8 @@ class Draft:
                 put(link.data, "id", link.id)
             if link.one_way:
                 put(link.data, "from_node", u)
-            if link.data:
-                graph.get_edge_data(u, v, link.key).update(link.data)
+            data, link.data = link.data, graph.get_edge_data(u, v, link.key)
+            link.data.update(data)
             self.origin.link_lines[u, v, link.key] = link.line
         attach(graph, self.origin)
         return graph

@@ -10,9 +10,10 @@ import networkx as nx
 
 from netrel.errors import NetrelWarning, listing
 from netrel.formats.detect import TABLE, WORKBOOK, sniff
-from netrel.formats.direction import settle_direction
+from netrel.formats.direction import merge_mirrored, settle_direction
 from netrel.formats.draft import Draft
 from netrel.formats.options import Reading
+from netrel.formats.renaming import rename, require_all_found
 from netrel.formats.source import FilePath, read_source
 from netrel.origin import Origin
 
@@ -39,14 +40,68 @@ def load(
     as_listed: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
+    separator: str | None = None,
     largest_component: bool = False,
 ) -> nx.MultiGraph:
-    """Read a topology."""
-    reading = Reading(directed, graph, columns or {}, units or {}, header, as_listed, encoding, decimal)
+    """Read a topology: GraphML, GML, node-link JSON, SNDlib, or a link table in text or xlsx.
+
+    The format is told from the content, and may be compressed. A `NetrelWarning` reports what probably makes
+    an answer wrong; `netrel check` lists every assumption.
+
+    Parameters
+    ----------
+    path : str or path
+        A file, "-" for standard input, or "book.xlsx#Sheet".
+    directed : bool, optional
+        Read all links as one-way (in a yEd drawing: follow the arrows), or all as two-way.
+    graph : str or int, optional
+        Which graph of a file that holds several: its id, or its position from 1.
+    link_table, node_table : path or list of paths
+        Tables whose rows add values to the links or nodes that they name, replacing the file's.
+    columns : dict, optional
+        The column or attribute to use for each of our names, such as {"mttr": "Duration"}.
+    units : dict, optional
+        The unit of bare numbers, such as {"failure_rate": "/y"}.
+    header : bool, optional
+        Whether the first row of a link table names its columns.
+    as_listed : bool
+        Every row is a link: no two directions are merged, no cable is traced or left out.
+    encoding, decimal, separator : str, optional
+        For text that does not show them: a code page, "." or ",", and what separates a link table's cells.
+    largest_component : bool
+        Keep only the largest connected part.
+
+    Returns
+    -------
+    networkx.MultiGraph
+        Node keys are the file's ids, as text. A link's key is its id if that is unique, else an integer.
+        A one-way link has the attribute `from_node`.
+
+    Examples
+    --------
+    >>> import netrel, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "links.csv")
+    ...     _ = path.write_text("From;To;Uptime\\nA;B;0,99\\n")
+    ...     list(netrel.load(path, columns={"reliability": "Uptime"}).edges(data=True))
+    [('A', 'B', {'reliability': 0.99})]
+    """
+    reading = Reading(
+        directed, graph, columns or {}, units or {}, header, as_listed, encoding, decimal, separator
+    )
     with _no_collection():
         draft = _read(path, reading)
+        if draft.may_be_mirrored:
+            merge_mirrored(draft, reading)
         settle_direction(draft, reading)
         network = draft.build()
+        if link_table or node_table:
+            from netrel.formats.side import add_link_table, add_node_table
+
+            for add, tables in ((add_node_table, node_table), (add_link_table, link_table)):
+                for table in tables if isinstance(tables, list | tuple) else [tables] if tables else []:
+                    add(draft, table, reading)
+    require_all_found(draft.origin.path, reading)
     if largest_component:
         _keep_largest_component(network, draft)
     for message in draft.warnings:
@@ -59,9 +114,15 @@ def _read(path: FilePath, reading: Reading) -> Draft:
     form, text = sniff(source, reading.encoding)
     draft = Draft(Origin(source.path, form, source.notes))
     if form in (TABLE, WORKBOOK):
-        raise draft.error(0, "This is not GraphML.")
-    source.content = b""
-    import_module(f"netrel.formats.{_READERS[form]}").read(draft, text, reading)
+        import_module("netrel.formats.table").read(draft, source, text, reading)
+    else:
+        source.content = b""  # only the text is needed now
+        import_module(f"netrel.formats.{_READERS[form]}").read(draft, text, reading)
+        rename(draft, [*draft.nodes.values(), *(link.data for link in draft.links)], reading)
+    if reading.graph is not None and form not in ("GraphML", "GML"):
+        raise draft.error(
+            0, "Only GraphML and GML hold several graphs. Name a workbook's sheet as FILE#SHEET."
+        )
     return draft
 
 

@@ -21,10 +21,16 @@ class Reading:
     as_listed: bool = False
     encoding: str | None = None
     decimal: str | None = None
+    separator: str | None = None
+    found: set[str] = field(default_factory=set)  # the mappings that have met a column
+    seen: dict[str, None] = field(default_factory=dict)  # the columns met, for suggestions
 
     def __post_init__(self) -> None:
         self.columns = _by_our_names("columns", self.columns, (*ROLES, *NAMES))
         self.units = _by_our_names("units", self.units, NUMERIC)
+        self.separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(str(self.separator), self.separator)
+        if self.separator is not None and (len(str(self.separator)) != 1 or self.separator in '"\r\n'):
+            raise InputError(f"separator is {self.separator!r}. Give one character, 'tab' or 'space'.")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal is {self.decimal!r}. Give '.' or ','.")
 

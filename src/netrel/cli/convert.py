@@ -1,0 +1,30 @@
+"""netrel convert"""
+
+import os
+
+import click
+import networkx as nx
+
+from netrel.cli.options import SectionedCommand
+from netrel.cli.reading import files_read, reads_graph
+from netrel.cli.terminal import show, tell
+from netrel.errors import InputError
+from netrel.formats import save
+from netrel.formats.saving import graphml
+
+
+@click.command("convert", cls=SectionedCommand)
+@reads_graph
+@click.argument("out")
+def command(graph: nx.Graph, out: str) -> None:
+    """Write a topology as GraphML, or as a link table to fill in.
+
+    OUT is a link table if it ends in .csv or .tsv, and GraphML otherwise; - is standard output.
+    """
+    if out == "-":
+        show(graphml(graph).encode("ascii", "xmlcharrefreplace").decode())
+        return
+    if os.path.exists(out) and any(os.path.samefile(out, path) for path in files_read()):
+        raise InputError(f"{out} is an input of this command, and would be overwritten. Choose another name.")
+    save(graph, out)
+    tell("note", f"Wrote {len(graph):,} nodes and {graph.number_of_edges():,} links to {out}.")

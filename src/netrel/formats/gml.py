@@ -1,0 +1,114 @@
+"""GML, as the Topology Zoo, Gephi, Cytoscape, yEd and networkx write it."""
+
+import html
+import re
+from typing import NamedTuple
+
+from netrel.formats import limits
+from netrel.formats.attributes import Attributes, boolean, number, put
+from netrel.formats.direction import follow_arrows
+from netrel.formats.draft import Draft, take_name_as_label
+from netrel.formats.options import Reading
+
+_GAP = r"\s*+(?:#[^\n]*+\s*+)*+"
+_ENTRY = re.compile(_GAP + r"(?:(\])|([^\W\d][\w.-]*+)" + _GAP + r'(?:(\[)|"([^"]*+)"|([^\s\[\]"]++))|(\Z))')
+_SKIP = re.compile(_GAP)
+_REFERENCE = re.compile(r"&(?:#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w{1,30});")
+
+
+class _Block(NamedTuple):
+    line: int
+    entries: list[tuple[str, "str | _Block", bool]]  # key, value, and whether the value was quoted
+
+    def blocks(self, name: str) -> list["_Block"]:
+        return [value for key, value, _ in self.entries if isinstance(value, _Block) and key.lower() == name]
+
+    def text(self, name: str) -> str | None:
+        texts = {
+            key: value for key, value, _ in self.entries if isinstance(value, str) and key.lower() == name
+        }
+        return texts.get(name, next(iter(texts.values()), None))
+
+
+def read(draft: Draft, text: str, reading: Reading) -> None:
+    """Fill the draft from a GML document."""
+    document = _parse(draft, text)
+    graphs = [(graph.text("id") or graph.text("label") or "", graph) for graph in document.blocks("graph")]
+    graph = draft.chosen(graphs, reading.graph)
+    draft.attributes = _attributes(graph, ("directed", "multigraph"))
+    boxes = set()
+    for node in graph.blocks("node"):
+        data = _attributes(node, ("id",))
+        for graphics in node.blocks("graphics"):
+            data = {axis: number(value) for axis in "xy" if (value := graphics.text(axis))} | data
+        take_name_as_label(data)
+        draft.add_node(name := node.text("id") or node.text("label"), data, node.line)
+        if data.get("isGroup") == 1:
+            boxes.add(str(name))
+    by_yed = (document.text("creator") or "").lower().startswith(("yfiles", "yed"))
+    default, drawn = _is_directed(draft, graph, False), []
+    for edge in graph.blocks("edge"):
+        data = _attributes(edge, ("id", "source", "target", "directed"))
+        directed = _is_directed(draft, edge, default)
+        draft.add_link((edge.text("source"), edge.text("target")), data, edge.line, edge.text("id"), directed)
+        if by_yed and directed:
+            heads = [
+                any(g.text(f"{end}arrow") not in (None, "none") for g in edge.blocks("graphics"))
+                for end in ("source", "target")
+            ]
+            drawn.append((draft.links[-1], (heads[0], heads[1])))
+    follow_arrows(draft, drawn, reading)
+    draft.drop_boxes(boxes)
+
+
+def _is_directed(draft: Draft, block: _Block, default: bool) -> bool:
+    text = block.text("directed")
+    if isinstance(flag := default if text is None else boolean(text), str):
+        raise draft.error(block.line, f"directed is {flag!r}. Write 0 or 1.")
+    return flag
+
+
+def _attributes(block: _Block, structural: tuple[str, ...]) -> Attributes:
+    data: Attributes = {}
+    for key, value, quoted in block.entries:
+        if isinstance(value, str) and key not in structural and value.strip():
+            if key.lower() not in structural or block.text(key.lower()) != value:
+                put(data, key, value if quoted or key == "label" else number(value))
+    return data
+
+
+def _parse(draft: Draft, text: str) -> _Block:
+    limits.check_count(draft.origin.path, text.count("["), 4 * limits.MAX_ELEMENTS, "blocks")
+    limits.check_count(draft.origin.path, text.count("source"), limits.MAX_ELEMENTS, "links")
+    stack, at, line, counted, entries = [_Block(1, [])], 0, 1, 0, 0
+    while match := _ENTRY.match(text, at):
+        closing, key, opening, quoted, bare, end = match.groups()
+        if (closing and len(stack) == 1) or end is not None:
+            break
+        at, entries = match.end(), entries + 1
+        if closing:
+            stack.pop()
+        elif opening:
+            line, counted = line + text.count("\n", counted, match.start(2)), match.start(2)
+            stack[-1].entries.append((key, block := _Block(line, []), False))
+            stack.append(block)
+            if len(stack) > limits.MAX_DEPTH:
+                raise limits.too_deep(draft.place(line))
+        elif bare:
+            stack[-1].entries.append((key, bare, False))
+        else:
+            stack[-1].entries.append(
+                (key, _REFERENCE.sub(lambda found: html.unescape(found[0]), quoted), True)
+            )
+        if entries > limits.MAX_VALUES:
+            limits.check_count(draft.origin.path, entries, limits.MAX_VALUES, "values")
+    at = max(gap.end() for gap in [_SKIP.match(text, at)] if gap)
+    if at < len(text):
+        found = text[at : at + 40].partition("\n")[0]
+        raise draft.error(
+            text.count("\n", 0, at) + 1,
+            f"The GML is malformed at {found!r}. Write a name and then its value, with text in quotes.",
+        )
+    if len(stack) > 1:
+        raise draft.error(stack[-1].line, "The GML ends before this block is closed. Add the missing ].")
+    return stack[0]

@@ -1,0 +1,83 @@
+"""What people call the columns of a table."""
+
+import re
+from collections.abc import Sequence
+
+from netrel.formats.attributes import CHANCES, REPAIRS, ours, squeezed
+
+LINK_IDS = ("id", "linkid", "edgeid", "cableid", "circuitid", "uid", "link", "edge")
+NODE_IDS = ("id", "nodeid", "busid", "node", "bus", "device", "host", "hostname")
+LABELS = ("label", "name", "nodename", "devicename", "linkname", "site")
+END_LABELS = ("source_label", "target_label")
+
+# Most specific first: a table with devices and sites is about its devices.
+_THINGS = ("device", "node", "nodeid", "bus", "switch", "router", "host", "hostname", "vertex", "id", "name")
+_PLACES = ("side", "end", "endpoint", "point", "site", "station", "city", "pop", "location")
+_SIDES = [
+    ("source", "target"),
+    ("source", "destination"),
+    ("source", "dest"),
+    ("src", "dst"),
+    ("src", "dest"),
+]
+_SIDES += [("src", "tgt"), ("from", "to"), ("origin", "destination"), ("tail", "head"), ("u", "v")]
+_MARKS = [("sidea", "sideb"), ("a", "b"), ("a", "z"), ("1", "2"), ("f", "t"), ("local", "remote")]
+_MARKS += [("terminationa", "terminationb"), ("start", "end")]
+_END_PAIRS = [
+    *_SIDES,
+    *(
+        pair
+        for noun in (*_THINGS, *_PLACES)
+        for a, b in (*_SIDES, *_MARKS)
+        for pair in ((a + noun, b + noun), (noun + a, noun + b))
+    ),
+    ("device", "neighbor"),
+    ("start", "end"),
+]
+_FIRST_ENDS = frozenset(a for a, _ in _END_PAIRS)
+
+_TIME = "ms|s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|w|weeks?|months?|y|yrs?|years?"
+UNIT = re.compile(rf"%|percent|pct|fits?|km|m|mi|ft|(?:1?/|per[ _]?)?(?:{_TIME})", re.I)
+_BRACKETED = re.compile(r"(.{1,80}?)[\s_]*[(\[\uff08](?:in )?([^()\[\]]{1,30})[)\]\uff09]")
+_SUFFIXED = re.compile(rf"(.{{1,80}}?)(?:[\s_,-]+(?:in[ _])?|(?=[%/]))({UNIT.pattern})", re.I)
+_MEASURED = (*CHANCES, *REPAIRS, "length_km", "service_time", "service_sd", "blocking")
+
+
+def position(header: Sequence[str], names: Sequence[str]) -> int | None:
+    """The column that has the earliest of these names, however it is spelled."""
+    spelled = [squeezed(cell) for cell in header]
+    return next((spelled.index(squeezed(name)) for name in names if squeezed(name) in spelled), None)
+
+
+def end_columns(header: Sequence[str]) -> tuple[int, int] | None:
+    """The columns whose names say that they hold the two ends of a link."""
+    spelled = [squeezed(cell) for cell in header]
+    if _FIRST_ENDS.isdisjoint(spelled):
+        return None
+    names = set(spelled)
+    return next(
+        ((spelled.index(a), spelled.index(b)) for a, b in _END_PAIRS if a in names and b in names), None
+    )
+
+
+def unit_in(heading: str) -> tuple[str, str]:
+    """A heading such as 'MTBF (h)' as its name and its unit; the unit is empty if it states none."""
+    match = _BRACKETED.fullmatch(heading) or _SUFFIXED.fullmatch(heading)
+    return (match[1], plain_unit(match[2])) if match else (heading, "")
+
+
+def plain_unit(unit: str) -> str:
+    """A unit as it can follow a number: '1/y' and 'per_year' become '/y' and '/year'."""
+    unit = unit.strip()
+    return "%" if unit.lower() in ("percent", "pct") else re.sub(r"(?i)^(?:1\s*/|per[ _]?)\s*", "/", unit)
+
+
+def measured(heading: str) -> tuple[str, str] | None:
+    """Our name and the unit, for a heading that is one of our names with a unit."""
+    name, unit = unit_in(heading)
+    known = "length_km" if squeezed(name) in ("length", "distance") else ours(name)
+    if not unit or ours(heading) or (len(name) == 1 and unit != "%"):  # 'P (MW)' is no probability
+        return None
+    if known in ("cost", "latitude", "longitude"):
+        return (known, "") if _BRACKETED.fullmatch(heading) else None
+    return (known, unit) if known in _MEASURED else None

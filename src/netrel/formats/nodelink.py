@@ -1,0 +1,126 @@
+"""Node-link JSON, as networkx and D3 write it, and Cytoscape's variant of it."""
+
+import json
+from typing import Any
+
+from netrel.formats import limits
+from netrel.formats.attributes import Attributes, boolean, put, real, whole
+from netrel.formats.detect import refusal
+from netrel.formats.draft import Draft, composed_id, take_name_as_label
+from netrel.formats.options import Reading
+
+
+def read(draft: Draft, text: str, reading: Reading) -> None:
+    """Fill the draft from a JSON document."""
+    document = _parse(draft, text)
+    top = _lowered(document) if isinstance(document, dict) else {}
+    parts = next(
+        (
+            inner
+            for name in ("elements", "graph")
+            if isinstance(inner := top.get(name), dict) and "nodes" in inner
+        ),
+        top,
+    )
+    lists = [name for name in ("links", "edges") if name in parts]
+    if not lists or "nodes" not in parts:
+        raise refusal(
+            draft.origin.path, 'JSON, but not node-link JSON, which has "nodes" and "links" or "edges"'
+        )
+    if len(lists) == 2 and parts["links"] and parts["edges"]:
+        raise draft.error(0, 'The file has both "links" and "edges". Keep one list.')
+    if isinstance(attributes := top.get("graph"), dict) and attributes is not parts:
+        draft.attributes = attributes
+    if "parameters" in top:
+        put(draft.attributes, "parameters", top["parameters"])
+    nodes = _records(draft, parts["nodes"], "nodes")
+    links = [link for name in lists for link in _records(draft, parts[name], name)]
+    # D3 gives nodes no ids, and names them by position or by name.
+    by_position = all(isinstance(link.get("source"), int) for link in links)
+    for at, data in enumerate(nodes):
+        node = _take(data, "id")
+        draft.add_node(_name(node if node is not None else at if by_position else data.get("name")), data)
+        take_name_as_label(data)
+    default = _is_directed(draft, parts.get("directed", top.get("directed")), False)
+    for data in links:
+        source, target = (_name(_take(data, *names)) for names in (("source", "from"), ("target", "to")))
+        link_id, key = _name(_take(data, "id")), _name(_take(data, "key"))
+        if link_id is None and key is not None:
+            link_id = composed_id(source, target, key)
+        draft.add_link(
+            (source, target), data, 0, link_id, _is_directed(draft, _take(data, "directed"), default)
+        )
+
+
+def _parse(draft: Draft, text: str) -> Any:
+    limits.check_count(
+        draft.origin.path, text.count("{") + text.count("["), 4 * limits.MAX_ELEMENTS, "objects"
+    )
+    limits.check_count(draft.origin.path, text.count(","), limits.MAX_VALUES, "values")
+    try:
+        document = json.loads(
+            text, parse_float=real, parse_int=whole, object_pairs_hook=_object, strict=False
+        )
+    except RecursionError:
+        raise limits.too_deep(draft.place()) from None
+    except json.JSONDecodeError as error:
+        problem = f"The JSON is malformed at column {error.colno}: {error.msg}. Correct it, or export the file again."
+        raise draft.error(error.lineno, problem) from None
+    level = [document]
+    for _ in range(limits.MAX_DEPTH):
+        inside = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [value for values in inside for value in values if isinstance(value, dict | list)]
+    if level:
+        raise limits.too_deep(draft.place())
+    return document
+
+
+def _object(pairs: list[tuple[str, Any]]) -> Attributes:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        data = {}
+        for name, value in pairs:
+            put(data, name, value)
+    return data
+
+
+def _lowered(data: Attributes) -> Attributes:
+    return {name.lower(): value for name, value in data.items()}
+
+
+def _records(draft: Draft, items: object, name: str) -> list[Attributes]:
+    """Each item as one flat dict. A bare value is a node's id, and a pair is a link's ends."""
+    if not isinstance(items, list):
+        raise draft.error(0, f'"{name}" is not a list. Write it as [{{...}}, {{...}}].')
+    records = []
+    for item in items:
+        if not isinstance(item, dict):
+            pair = name != "nodes" and isinstance(item, list) and len(item) == 2
+            item = {"source": item[0], "target": item[1]} if pair else {"id": item}
+        for wrapper in ("data", "position", "attributes", "metadata", "properties"):
+            if isinstance(item.get(wrapper), dict):
+                item = item.pop(wrapper) | item
+        records.append({key: value for key, value in item.items() if value is not None and value != ""})
+    return records
+
+
+def _take(data: Attributes, *names: str) -> Any:
+    for name in names:
+        for key in (name, name.capitalize(), name.upper()):
+            if key in data:
+                return data.pop(key)
+    return None
+
+
+def _name(value: Any) -> str | None:
+    if isinstance(value, dict):  # D3 puts the node itself at a link's end
+        value = value.get("id")
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return None if value is None else str(tuple(value) if isinstance(value, list) else value)
+
+
+def _is_directed(draft: Draft, value: object, default: bool) -> bool:
+    if isinstance(flag := default if value is None else boolean(str(value)), str):
+        raise draft.error(0, f"directed is {flag[:40]!r}. Write true or false.")
+    return flag

@@ -1,0 +1,132 @@
+"""Link tables: one link on each row."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+
+from netrel.formats import netbox
+from netrel.formats.attributes import NUMERIC, Attributes, number, ours, put, squeezed
+from netrel.formats.decimals import normalise
+from netrel.formats.draft import Draft, Link, take_name_as_label
+from netrel.formats.grid import Grid
+from netrel.formats.headings import END_LABELS, LINK_IDS, measured
+from netrel.formats.layout import lay_out, named_ends
+from netrel.formats.options import Reading
+from netrel.formats.renaming import chosen_for, rename
+from netrel.formats.rows import Rows, grid_of
+from netrel.formats.source import Source
+
+_NOT_IN_SERVICE = (
+    "0",
+    "false",
+    "planned",
+    "decommissioning",
+    "decommissioned",
+    "disconnected",
+    "outofservice",
+)
+_ONE_WAY = {"type": ("directed",), "directed": ("true", "yes", "1")}  # the first is Gephi's
+
+
+def read(draft: Draft, source: Source, text: str, reading: Reading) -> None:
+    """Fill the draft from the text of a table, or from a workbook if there is no text."""
+    grid = grid_of(source, text, lambda cells: bool(named_ends(cells, reading.columns)), reading.separator)
+    table, ends = lay_out(grid, reading)
+    ids = id_column(table, reading, LINK_IDS, ends)
+    labels = [table.column(name) for name in END_LABELS]
+    draft.origin.path, draft.origin.notes = table.path, table.notes
+    records = values_of(draft, grid, table, {*ends, ids, *labels}, reading)
+    for (line, cells), data in zip(table.rows, records, strict=True):
+        link_id = None if ids is None else cells[ids] or None
+        draft.links.append(Link(tidy(cells[ends[0]]), tidy(cells[ends[1]]), data, line, link_id))
+    for at, name in enumerate(table.header):
+        for link, row in zip(draft.links, table.rows, strict=True) if squeezed(name) in _ONE_WAY else ():
+            link.one_way |= row.cells[at].lower() in _ONE_WAY[squeezed(name)]
+    if not draft.links:
+        raise draft.error(table.header_line, "The table has a header but no links. Add a row for each.")
+    if not reading.as_listed:
+        _leave_out_idle(draft, table)
+        netbox.read_cables(draft, table, ends)
+    _declare_nodes(draft, [table.header[at] for at in ends])
+    for end, column in zip(ends, labels, strict=True):
+        for _, cells in table.rows if column is not None else ():
+            if column is not None and cells[column] and tidy(cells[end]) in draft.nodes:
+                draft.nodes[tidy(cells[end])]["label"] = cells[column]
+    draft.may_be_mirrored = not netbox.is_cable_list(table, ends)
+
+
+def tidy(name: str) -> str:
+    """A name with its spaces and accents in one form."""
+    return " ".join((name if name.isascii() else unicodedata.normalize("NFC", name)).split())
+
+
+def id_column(
+    table: Rows, reading: Reading, usual: tuple[str, ...], taken: Collection[int] = ()
+) -> int | None:
+    """The column that names the element on each row."""
+    given = reading.columns.get("id", "")
+    if given and (at := table.column(given, f"column{given}")) is not None:
+        reading.found.add("id")
+        return at
+    at = table.column(*usual)
+    return None if at in taken else at
+
+
+def values_of(
+    draft: Draft, grid: Grid, table: Rows, naming: Collection[int | None], reading: Reading
+) -> list[Attributes]:
+    """For each row, the attributes in its cells, leaving out the columns that name the element."""
+    columns = {at: name for at, name in enumerate(table.header) if at not in naming}
+    meanings = {
+        at: chosen_for(name, reading) or ours(name) or (measured(name) or [""])[0]
+        for at, name in columns.items()
+    }
+    used = [at for at in columns if meanings[at] in NUMERIC]
+    foreign = [at for at in columns if not meanings[at] and squeezed(columns[at]) != "name"]
+    normalise(grid, table.rows, used, foreign, reading.decimal)
+    records: list[Attributes] = [{} for _ in table.rows]
+    for at, name in columns.items():
+        cells = [row.cells[at] for row in table.rows]
+        values = {cell: _value(cell) if at in used or at in foreign else cell for cell in set(cells)}
+        for data, cell in zip(records, cells, strict=True):
+            if cell:
+                put(data, name, values[cell])
+    rename(draft, records, reading, table.header)
+    if table.column("name") is not None:
+        for data in records:
+            take_name_as_label(data)
+    return records
+
+
+def _value(cell: str) -> object:
+    return cell if re.match(r"\+|0\d", cell) else number(cell)  # 007 and +44... are codes
+
+
+def _leave_out_idle(draft: Draft, table: Rows) -> None:
+    at = table.column("status", "br_status", "in_service")
+    if at is None:
+        return
+    idle = {line: cells[at] for line, cells in table.rows if squeezed(cells[at]) in _NOT_IN_SERVICE}
+    draft.leave_out(idle, f"{table.header[at]} says that they are not in service")
+
+
+def _declare_nodes(draft: Draft, headings: list[str]) -> None:
+    for link in draft.links:
+        for end, heading in zip((link.source, link.target), headings, strict=True):
+            if not end:
+                raise draft.error(link.line, f"The link has no {heading!r}. Fill it in, or remove the row.")
+            if end not in draft.nodes:
+                draft.add_node(end, {}, link.line)
+    alike: dict[str, str] = {}
+    for node in draft.nodes:
+        first = alike.setdefault(_likeness(node), node)
+        if first != node:
+            said = f"{node!r} and {first!r} are read as two nodes. If they are one, spell them alike."
+            draft.warn(draft.origin.node_lines[node], said)
+            return
+
+
+def _likeness(name: str) -> str:
+    """What is left of a name after the changes that typists and spreadsheets make."""
+    plain = unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").lstrip("0")
+    return re.sub(r"[ '\u2019]|(?<=\D)[_\-\u2010-\u2015]|\.$", "", plain)
