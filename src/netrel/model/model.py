@@ -27,6 +27,10 @@ _REMEDIES = {
 }
 
 
+class MissingValueError(InputError):
+    """A parameter that is needed as a number has no value."""
+
+
 class Model:
     """The one interpretation of a graph's attributes.
 
@@ -80,9 +84,10 @@ class Model:
         if not self.nodes:
             raise InputError(f"{self.place}The network has no nodes. Give one with at least one node.")
         if isinstance(terminals, str) and terminals == "all":
-            return list(range(len(self.nodes)))
+            # The hub that stands for a hyperedge is a cable segment, not a device.
+            return [at for at, node in enumerate(self.nodes) if not self._is_marked(node, "hyperedge")]
         if terminals is None:
-            named: list[object] = [node.key for node in self.nodes if self._is_marked(node)]
+            named: list[object] = [*self.marked_terminals()]
         else:
             one = isinstance(terminals, str) or not isinstance(terminals, Iterable)
             named = [terminals] if one else list(terminals)
@@ -97,6 +102,10 @@ class Model:
                 "(--all), or give nodes the attribute terminal = true."
             )
         return list(dict.fromkeys(self.index[self.names.node(name)] for name in named))
+
+    def marked_terminals(self) -> list[Hashable]:
+        """The nodes whose attribute `terminal` is true."""
+        return [node.key for node in self.nodes if self._is_marked(node, "terminal")]
 
     def network(self, terminals: Terminals) -> Network:
         """The question of whether these terminals stay connected."""
@@ -187,9 +196,9 @@ class Model:
         groups = frozenset(self._groups[name] for name in names) if names else NO_GROUPS
         return Link(u, v, term, groups, link.tail is not None)
 
-    def _is_marked(self, node: Element) -> bool:
-        raw = node.attributes.get("terminal")
-        return raw is not None and attributes.truth(raw, f"{self.place_of(node)}: terminal")
+    def _is_marked(self, node: Element, name: str) -> bool:
+        raw = node.attributes.get(name)
+        return raw is not None and attributes.truth(raw, f"{self.place_of(node)}: {name}")
 
     def _check_measure(self) -> None:
         measure = self.settings.measure
@@ -235,7 +244,7 @@ class Model:
         if len(terms) > 1:
             who += f" ({self._listed(terms[1:])}) need"
         needed = f" for the measure {self.settings.measure!r}" if name in ("time", "repair_time") else ""
-        return InputError(f"{who} a value for {name}{needed}. {remedy}")
+        return MissingValueError(f"{who} a value for {name}{needed}. {remedy}")
 
     def _listed(self, terms: list[Term]) -> str:
         return (

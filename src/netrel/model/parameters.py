@@ -131,6 +131,11 @@ class Resolver:
     kinds: dict[str, Kind] = field(default_factory=dict)  # what each consulted parameter measures
     _cache: dict[tuple[str, Kind], Chance] = field(default_factory=dict)
 
+    def written(self, name: str) -> str | None:
+        """What a parameter is bound to, as the user gave it."""
+        raw, written = self.bindings.get(name, _Binding(None, name))
+        return None if raw is None else str(raw) if written == name else f"1 - {raw}"
+
     def number(self, value: Value, kind: Kind) -> Number:
         """The value in the kind's base unit."""
         return self.chance(value, kind).works

@@ -1,6 +1,6 @@
 """Importance as a table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from netrel.analyses.importance import Importance, Ranking
 from netrel.output.data import to_csv, to_table
@@ -16,16 +16,16 @@ def importance_text(found: Importance, rows: Sequence[Ranking], measure: str) ->
     if found.outages_per_year_bounds and found.mean_outage:
         often = certain(*found.outages_per_year_bounds, 3)
         lines["outages"] = f"{often} per year, of {duration(found.mean_outage)} on average"
-    columns = {
+    columns: dict[str, Callable[[Ranking], str]] = {
         "kind": lambda row: row.kind,
         "name": lambda row: row.name,
-        "criticality": lambda row: certain(*row.criticality_bounds, _DIGITS),
-        "Birnbaum": lambda row: certain(*row.birnbaum_bounds, _DIGITS),
-        "RAW": lambda row: certain(*row.risk_achievement_worth_bounds, _DIGITS),
-        "RRW": lambda row: certain(*row.risk_reduction_worth_bounds, _DIGITS),
+        "criticality": lambda row: certain(*row.criticality_bounds, digits=_DIGITS),
+        "Birnbaum": lambda row: certain(*row.birnbaum_bounds, digits=_DIGITS),
+        "RAW": lambda row: certain(*row.risk_achievement_worth_bounds, digits=_DIGITS),
+        "RRW": lambda row: certain(*row.risk_reduction_worth_bounds, digits=_DIGITS),
     }
     if measure == "availability":
-        columns["downtime saved per year"] = lambda row: duration(row.downtime_saved)
+        columns["downtime saved per year"] = lambda row: duration(row.downtime_saved or 0)
     table = to_table(list(columns), [[cell(row) for cell in columns.values()] for row in rows])
     return f"{aligned(lines)}\n\n{table}"
 

@@ -65,7 +65,7 @@ class Reach(Narrowing):
         if threshold == 0:
             self.found = [Bounds.at(Chance(*pair)) for pair in pairs]
         else:
-            self.found = [Bounds.of(*pair, outcome.dropped, 2 * outcome.operations) for pair in pairs]
+            self.found = [Bounds.of(r, q, outcome.dropped, 2 * outcome.operations) for r, q in pairs]
         self.bounds = min(self.found, key=lambda bounds: min(bounds.worst.works, bounds.best.fails))
         return outcome
 

@@ -1,0 +1,59 @@
+"""Runs netrel beside RePyability and Graphillion, checks that the answers agree, and prints Markdown tables.
+
+Run nothing else on the machine meanwhile.
+"""
+
+import argparse
+import os
+import platform
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks import features, peers, reach
+
+SUITES = {
+    suite.__name__: suite
+    for suite in [
+        *(peers.grids, peers.real, peers.folder),
+        *(reach.wide, reach.topohub, reach.long, reach.start),
+        *(features.polynomials, features.analyses, features.files),
+    ]
+}
+
+
+def main() -> None:
+    """Run the suites named on the command line, or all."""
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks",
+        description=__doc__,
+        epilog="suites:\n" + "\n".join(f"  {name:<13}{suite.__doc__}" for name, suite in SUITES.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help="default: all")
+    parser.add_argument("--folder", type=Path, help="topology files for the suite 'folder'")
+    parser.add_argument(
+        "--file",
+        type=Path,
+        action="append",
+        default=[],
+        help="one more network for real, polynomials and analyses",
+    )
+    parser.add_argument("--cap", type=float, default=20, help="seconds for each tool on a real network (20)")
+    parser.add_argument("--largest-grid", type=int, default=14, metavar="SIDE", help="(14)")
+    parser.add_argument("--plot", metavar="PNG", help="plot time against size for the grids")
+    args = parser.parse_args()
+    for name in set(args.suites) - SUITES.keys():
+        parser.error(f"there is no suite {name!r}; choose from {', '.join(SUITES)}")
+    for path in filter(None, [args.folder, *args.file]):
+        if not path.exists():
+            parser.error(f"{path} does not exist")
+    versions = ", ".join(
+        f"{name} {version(name)}" for name in ("netrel", "numba", "repyability", "graphillion")
+    )
+    print(f"{versions}; Python {platform.python_version()} on {os.cpu_count()} {platform.machine()} cores")
+    for name in args.suites or SUITES:
+        SUITES[name](args)
+
+
+if __name__ == "__main__":
+    main()
