@@ -47,7 +47,7 @@ class Settings:
         return {name: getattr(self, name) for name in BUILT_IN if getattr(self, name) is not None}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Points:
     """Binds a parameter to one value for each point of a sweep; chances then hold arrays."""
 
