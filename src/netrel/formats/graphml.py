@@ -11,6 +11,7 @@ from netrel.formats.attributes import (
     REPAIRS,
     Attributes,
     boolean,
+    number,
     ours,
     put,
     real,
@@ -24,7 +25,18 @@ from netrel.formats.options import Reading
 
 Convert = Callable[[str], object]
 
-_TYPES: dict[str, Convert] = {"boolean": boolean, "float": real, "double": real}
+MIXED = "Values of several types."  # how `save` describes a key whose values keep their own types
+
+
+def _double(text: str) -> object:
+    return float(text) if text.lower() in ("nan", "inf", "-inf") else real(text)
+
+
+def _of_any_type(text: str) -> object:
+    return boolean(text) if text in ("true", "false") else number(text)
+
+
+_TYPES: dict[str, Convert] = {"boolean": boolean, "float": _double, "double": _double}
 _TYPES |= dict.fromkeys(["int", "integer", "long"], whole)
 _STRUCTURAL = frozenset(
     ["id", "source", "target", "sourceport", "targetport", "directed", "edgedefault", "xmlns"]
@@ -73,6 +85,8 @@ class _Keys:
             key_id, domain = key.xml.get("id", "").strip(), key.xml.get("for", "all").strip().lower()
             name = key.xml.get("attr.name") or key.xml.get("name") or key_id
             convert = _TYPES.get(key.xml.get("attr.type", "").strip().lower(), str)
+            if ("<desc>", MIXED) in key.texts:
+                convert = _of_any_type
             self._declared[domain, key_id] = name, convert
             self._declared.setdefault(("", key_id), (name, convert))
             if default := dict(key.texts).get("<default>", "").strip():
@@ -184,7 +198,7 @@ def _add_hub(draft: Draft, name: str, data: Attributes, line: int) -> str:
     while name in draft.nodes:
         name += f"_{len(draft.nodes)}"
     as_a_link = {} if spelled(data, *CHANCES) else {"reliability": "p"}
-    draft.add_node(name, {"hyperedge": True} | as_a_link | data, line)
+    draft.add_node(name, {"shared_segment": True} | as_a_link | data, line)
     return name
 
 

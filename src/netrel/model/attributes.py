@@ -12,7 +12,7 @@ RATES = ("mtbf", "mttr", "failure_rate", "repair_rate")
 _SERVICE = ("service_time", "service_law", "service_sd", "service_order", "blocking", "channels")
 _SHARED = ("reliability", "unreliability", *RATES, "risk_groups", "label", *_SERVICE)
 ON_LINKS = (*_SHARED, "count", "min_up", "from_node", "length_km", "cost")
-ON_NODES = (*_SHARED, "terminal", "hyperedge", "latitude", "longitude")
+ON_NODES = (*_SHARED, "terminal", "shared_segment", "latitude", "longitude")
 
 _ALIASES = {
     "p": "reliability",

@@ -85,7 +85,7 @@ class Model:
             raise InputError(f"{self.place}The network has no nodes. Give one with at least one node.")
         if isinstance(terminals, str) and terminals == "all":
             # The hub that stands for a hyperedge is a cable segment, not a device.
-            return [at for at, node in enumerate(self.nodes) if not self._is_marked(node, "hyperedge")]
+            return [at for at, node in enumerate(self.nodes) if not self._is_marked(node, "shared_segment")]
         if terminals is None:
             named: list[object] = [*self.marked_terminals()]
         else:
