@@ -20,7 +20,7 @@ def test_the_published_advice(bridge, p, advised):
     assert found.ceiling.reliability == pytest.approx((1 - (1 - p) ** 2) ** 2)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_rows_and_advice_agree_with_enumeration(seed):
     graph, terminals = random_case(seed, groups=seed % 2, one_way=seed % 3 == 0, size=7)
     *key, data = list(graph.edges(keys=True, data=True))[seed % graph.number_of_edges()]

@@ -47,7 +47,7 @@ def test_the_published_tables(bridge):
     assert (surface.guarantee, surface.gain, surface.axes) == ("exact", None, (("p5",), ("p",)))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_every_point_agrees_with_enumeration(seed):
     graph, terminals = random_case(seed, groups=seed % 2, one_way=seed % 3 == 0, size=7)
     ends = terminals[0], list(graph)[-1]

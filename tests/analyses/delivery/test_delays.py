@@ -1,16 +1,14 @@
 """Delivery over one path: the published example, and the accuracy of the delay's distribution."""
 
-import decimal
 import math
 import random
-from decimal import Decimal
 
 import mpmath
 import networkx as nx
 import numpy as np
 import pytest
 from oracle import TOPOLOGIES
-from scipy import stats
+from scipy import linalg, stats
 
 import netrel
 from netrel import InputError
@@ -43,10 +41,10 @@ def exponentials(means):
 
 def partial_fractions(means, times):
     """The textbook sum for distinct rates, with digits enough for all its cancellation."""
-    with decimal.localcontext(prec=80 + 2 * len(means)):
-        exact = list(map(Decimal, means))
-        shares = {a: math.prod(a / (a - b) for b in exact if b != a) for a in exact}
-        return [float(1 - sum(share * (-Decimal(t) / a).exp() for a, share in shares.items())) for t in times]
+    with mpmath.workdps(80 + len(means)):
+        exact = list(map(mpmath.mpf, means))
+        shares = {a: a ** (len(exact) - 1) / mpmath.fprod(a - b for b in exact if b is not a) for a in exact}
+        return [float(1 - sum(share * mpmath.exp(-t / a) for a, share in shares.items())) for t in times]
 
 
 @pytest.mark.parametrize("law", PUBLISHED)
@@ -113,7 +111,7 @@ def test_constant_delays():
         [1, 2, 3],
         [1, 1 + 1e-9, 1 + 2e-9, 1 - 1e-9],
         [1e-9, 1e-4, 1, 1000],
-        [1 + at / 1000 for at in range(200)],
+        [1 + at / 100 for at in range(200)],
         *(
             [10 ** random.Random(100 * seed + at).uniform(-4, 1) for at in range(2 + seed)]
             for seed in range(8)
@@ -124,6 +122,18 @@ def test_unlike_exponential_phases(means):
     deadlines = [sum(means) * part for part in (0.2, 0.8, 1, 1.2, 3, 30)]
     expected = partial_fractions(means, deadlines)
     assert on_time(exponentials(means), deadlines) == pytest.approx(expected, rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_unlike_erlang_phases_agree_with_their_markov_chain(seed):
+    draw = random.Random(seed)
+    laws = [(10 ** draw.uniform(-2, 1), draw.choice([1, 1, 2, 5, 20])) for _ in range(draw.randint(2, 5))]
+    rates = np.array([order / mean for mean, order in laws for _ in range(order)])
+    generator = np.diag(rates, 1) - np.diag([*rates, 0])
+    deadlines = [sum(1 / rates) * part for part in (0.5, 0.9, 1.1, 2, 10)]
+    phases = [{"service_time": mean, "service_law": "erlang", "service_order": order} for mean, order in laws]
+    expected = [linalg.expm(generator * time)[0, -1] for time in deadlines]
+    assert on_time(phases, deadlines) == pytest.approx(expected, abs=1e-10)
 
 
 def test_very_many_nearly_equal_stages():

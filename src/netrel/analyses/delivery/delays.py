@@ -11,7 +11,8 @@ from scipy import special
 from netrel.analyses.delivery.phases import Phase
 
 _SLACK = 1e-12  # relative, so that a constant delay equal to the deadline is on time
-_BATCH = 10_000  # stages inverted at once
+_BATCH = 256  # pairs of a delay and a deadline that are inverted at once
+_FACTORS = 64  # multiplied together with no risk of overflow
 
 # The contour of the inversion: a hyperbola through the saddle point that leans left by this angle.
 # Up to twice the angle the integrand never exceeds its value at the saddle, so nothing cancels,
@@ -50,7 +51,7 @@ def total(phases: Iterable[Phase]) -> Delay:
             stages[phase.mean / phase.order] += phase.order
     rest = [phase for phase in timed if not phase.order]
     return Delay(
-        tuple(sorted(stages.items())),
+        tuple(sorted(stages.items(), key=lambda stage: (-stage[1], stage[0]))),
         math.fsum(phase.mean for phase in rest),
         math.fsum(phase.sd**2 for phase in rest),
         all(phase.known or not phase.sd for phase in rest),
@@ -84,9 +85,9 @@ class Mixture:
 
     def _inverted(self, times: np.ndarray) -> np.ndarray:
         found = np.zeros(len(times))
-        pairs, batch = len(self._weights) * len(times), max(1, _BATCH // self._stages.shape[1])
-        for first in range(0, pairs, batch):
-            row, column = np.divmod(np.arange(first, min(first + batch, pairs)), len(times))
+        pairs = len(self._weights) * len(times)
+        for first in range(0, pairs, _BATCH):
+            row, column = np.divmod(np.arange(first, min(first + _BATCH, pairs)), len(times))
             stages, rests = self._stages[row], self._rests[row]
             chances = _invert(times[column] - rests[:, 0], rests[:, 1], stages[..., 0], stages[..., 1])
             np.add.at(found, column, self._weights[row] * chances)
@@ -131,10 +132,24 @@ def _invert(times: np.ndarray, variances: np.ndarray, means: np.ndarray, counts:
         peak -= (counts * np.log1p(saddle[:, None] * means)).sum(axis=1)
         away = width[:, None] * _OFFSETS
         exponent = away * (times[:, None] + variances[:, None] * (saddle[:, None] + away / 2))
-        exponent -= (counts[..., None] * special.log1p(tilted[..., None] * away[:, None])).sum(axis=1)
+        exponent -= _log_product(tilted, counts, away)
         chances = np.exp(peak) * width * ((np.exp(exponent) / (saddle[:, None] + away)) @ _WEIGHTS).real
     never = ((times <= 0) & (variances == 0)) | (peak < -750)  # exp(peak) is Chernoff's bound
     return np.where(never, 0, np.clip(chances, 0, 1))
+
+
+def _log_product(means: np.ndarray, counts: np.ndarray, s: np.ndarray) -> np.ndarray:
+    """A logarithm of prod (1 + mean s)^count. Single stages share one, since logarithms are slow."""
+    logs, product = np.zeros_like(s), np.ones_like(s)
+    for at, (mean, count) in enumerate(zip(means.T, counts.T, strict=True), 1):
+        if count.max() > 1:
+            logs += count[:, None] * special.log1p(mean[:, None] * s)
+        else:
+            product *= 1 + mean[:, None] * s
+        if at % _FACTORS == 0 or at == means.shape[1]:
+            logs += np.log(np.abs(product)) + 1j * np.angle(product)
+            product[:] = 1
+    return logs
 
 
 def _saddle(times: np.ndarray, variances: np.ndarray, means: np.ndarray, counts: np.ndarray) -> np.ndarray:

@@ -13,9 +13,13 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from networkx.utils import UnionFind
+
+from netrel import progress
 from netrel.analyses.delivery.routes import Route, Router
-from netrel.model.chance import Chance
+from netrel.model.chance import Chance, series
 from netrel.model.network import Term
+from netrel.solvers.limits import Budget
 
 _BYTES_PER_PART = 400
 
@@ -33,9 +37,11 @@ class Rerouting:
 
     def __init__(self, router: Router, chances: Sequence[Chance], ends: tuple[int, int], via: Route | None):
         self.taken: dict[Route, float] = {}
-        self._router, self._chances, self._ends = router, chances, ends
+        self._router, self._ends = router, ends
+        self.steps = 0
         self._open: list[tuple[float, int, _Part]] = []
         self._order = itertools.count()
+        self._roughly_open = 0.0  # a running sum, so it drifts
         self._never = [term for term, chance in enumerate(chances) if not chance.works]
         self.first = router.best(*ends, self._never) if via is None else via
         self.single = True
@@ -46,7 +52,8 @@ class Rerouting:
         if via is None:
             settled |= router.unavoidable(ends[0], self.first, self._never)
         self.single = all(arc.link in settled for arc in self.first)
-        self._settled = settled | {term for term, chance in enumerate(chances) if not chance.fails}
+        self._chances = _chained(router, chances, ends)
+        self._settled = settled | {term for term, chance in enumerate(self._chances) if not chance.fails}
         self._split(None, math.prod(chances[term].works for term in settled), self.first, set())
 
     @property
@@ -59,14 +66,18 @@ class Rerouting:
         """Whether every state is assigned."""
         return not self._open
 
-    @property
-    def memory(self) -> float:
-        """Bytes held, roughly."""
-        return _BYTES_PER_PART * (len(self._open) + len(self.taken))
+    def advance(self, steps: float, budget: Budget, enough: float = -math.inf) -> None:
+        """Split parts until `steps` are taken in all, `enough` is left open, or a limit comes."""
+        while self._open and self.steps < steps and self._roughly_open > enough:
+            if budget.remaining < 0 or _BYTES_PER_PART * (len(self._open) + len(self.taken)) > budget.memory:
+                return
+            progress.report("Enumerating routes")
+            self._step()
 
-    def step(self) -> None:
-        """Split the likeliest open part."""
+    def _step(self) -> None:
         weight, _, part = heapq.heappop(self._open)
+        self.steps += 1
+        self._roughly_open += weight
         up, down = set[Term](), list(self._never)
         above: _Part | None = part
         while above:
@@ -83,5 +94,23 @@ class Rerouting:
             works, fails = self._chances[term]
             if weight * fails:
                 heapq.heappush(self._open, (-weight * fails, next(self._order), _Part(part, terms, at)))
+                self._roughly_open += weight * fails
             weight *= works
         self.taken[route] = self.taken.get(route, 0) + weight
+
+
+def _chained(router: Router, chances: Sequence[Chance], ends: tuple[int, int]) -> list[Chance]:
+    """With each chain of links carried by one of them, since a route takes all of a chain or none."""
+    model, merged = router.model, list(chances)
+    touching: dict[int, list[Term]] = {}
+    for u, v, term, *_ in model.links:
+        for end in (u, v) if u != v else ():
+            touching.setdefault(end, []).append(term)
+    chains, failing = UnionFind(), model.network_of([]).failing
+    for node, terms in touching.items():
+        if len(terms) == 2 and node not in ends:
+            chains.union(*terms, *([failing[node]] if node in failing else []))
+    for first, *others in map(sorted, chains.to_sets()):
+        for term in others:
+            merged[first], merged[term] = series(merged[first], merged[term]), Chance(1.0, 0.0)
+    return merged

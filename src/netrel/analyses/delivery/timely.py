@@ -8,7 +8,6 @@ from typing import Unpack
 
 import networkx as nx
 
-from netrel import progress
 from netrel.analyses.delivery.arrival import Arrival
 from netrel.analyses.delivery.question import Question
 from netrel.analyses.delivery.result import Delivery
@@ -21,6 +20,7 @@ from netrel.solvers.limits import Budget, Limits
 from netrel.solvers.options import Options, Quantity, split
 
 _CHEAP = 100_000  # parts times links that are always explored, so that small networks come out exact
+_FIRST_STEPS, _LEAST_GROWTH, _MOST_GROWTH = 32, 1.2, 8
 _CURVE_STEPS = 80
 _CURVE_END = 0.995  # of the ceiling
 
@@ -133,34 +133,40 @@ def _suitable(arrival: Arrival) -> list[float]:
 def _narrowed(
     question: Question, answer: Callable[[Arrival], Delivery], limits: Limits, budget: Budget
 ) -> Delivery:
-    """Enumerate routes in rounds of doubling size, until the answer is precise enough or a limit comes."""
+    """Enumerate routes in growing rounds, until the answer is precise enough or a limit comes."""
     rerouting = question.rerouting
-    steps, reserve = 1 + _CHEAP // (1 + len(question.model.links)), 0.0
+    rerouting.advance(_FIRST_STEPS, budget.share(0.5))
+    going = True
     while True:
-        taken = 0
-        while taken < steps and not rerouting.done and budget.remaining > reserve:
-            if rerouting.memory > budget.memory:
-                break
-            rerouting.step()
-            taken += 1
-            progress.report("Enumerating routes")
         started = budget.now()
-        arrival = question.arrival()
-        result = answer(arrival)
-        if rerouting.done or (limits.rtol and arrival.unsure <= _tolerance(result, limits)):
+        result = answer(question.arrival())
+        # Summing the delays can cost more than finding the routes, so time is kept for it.
+        affordable = rerouting.steps * budget.remaining / (2 * (budget.now() - started) + 1e-9)
+        if rerouting.done:
             return result
-        if taken < steps:
-            if limits.rtol == 0:
-                raise TooHardError(
-                    "There are too many routes for an exact answer within the time and memory limits. "
-                    "Raise rtol above 0 for certain bounds, or name one route with via."
-                )
-            return replace(result, converged=False)
-        steps, reserve = 2 * steps, 3 * (budget.now() - started)
+        enough = _tolerance(result, limits) if limits.rtol else -math.inf
+        if rerouting.open <= enough:
+            rerouting.advance(min(affordable, _CHEAP / len(question.model.links)), budget.share(0.4))
+            return answer(question.arrival()) if rerouting.done else result
+        if not going or affordable < _LEAST_GROWTH * rerouting.steps:
+            break
+        least, most = _LEAST_GROWTH * rerouting.steps, min(affordable, _MOST_GROWTH * rerouting.steps)
+        share, before = budget.share(0.5), rerouting.steps
+        rerouting.advance(least, share)
+        rerouting.advance(most, share, 0.9 * enough)
+        going = rerouting.steps >= least
+        if rerouting.steps == before:
+            break
+    if limits.rtol == 0:
+        raise TooHardError(
+            "There are too many routes for an exact answer within the time and memory limits. "
+            "Raise rtol above 0 for certain bounds, or name one route with via."
+        )
+    return replace(result, converged=False)
 
 
 def _tolerance(result: Delivery, limits: Limits) -> float:
     """That at the deadline. A curve by itself is held to the width that its middle needs."""
-    points = result.curve if result.deadline == math.inf and result.curve else [result]
+    points = result.curve if result.deadline_bounds[0] == math.inf and result.curve else [result]
     unsure = result.ceiling_bounds[1] - result.ceiling
     return max(limits.tolerance(point.probability, 1 - point.probability - unsure) for point in points)
