@@ -19,7 +19,16 @@ NUMERIC = (
     *("count", "min_up", "length_km", "cost", "latitude", "longitude"),
     *("service_time", "service_sd", "service_order", "blocking", "channels"),
 )
-NAMES = (*NUMERIC, "risk_groups", "service_law", "from_node", "terminal", "label", "parameters")
+NAMES = (
+    *NUMERIC,
+    "risk_groups",
+    "service_law",
+    "from_node",
+    "terminal",
+    "shared_segment",
+    "label",
+    "parameters",
+)
 
 _SPELLINGS = {name.replace("_", ""): name for name in NAMES}
 _SPELLINGS |= dict.fromkeys(["p", "availability"], "reliability")

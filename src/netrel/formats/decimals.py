@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from netrel.errors import InputError
-from netrel.formats.grid import Grid, Row
+from netrel.formats.grid import Grid, Row, Stored
 
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 _NUMBER = re.compile(
@@ -21,45 +21,46 @@ def normalise(
 ) -> None:
     """Rewrite the numbers in the `used` columns, and in those of the `other` columns that hold only numbers.
 
-    A number such as 1,234 follows the rest of the table. If that leaves it in doubt and it is used, it is an error.
+    A number such as 1,234 follows the rest of the table. In a used column, any doubt is an error.
     """
+    # Between commas, a foreign cell such as "10,20" is more likely a list than a number.
+    other = () if grid.separator == "," else other
     numeric = [at for at in other if all(_NUMBER.fullmatch(row.cells[at]) for row in rows if row.cells[at])]
-    matches = {row.cells[at]: None for at in (*used, *numeric) for row in rows}
-    readings = {cell: ways for cell in matches if not cell.isdigit() and (ways := _readings(cell))}
+    spots = [(row, at) for row in rows for at in (*used, *numeric) if not isinstance(row.cells[at], Stored)]
+    cells = {row.cells[at] for row, at in spots}
+    readings = {cell: ways for cell in cells if not cell.isdigit() and (ways := _readings(cell))}
     shown = {mark for ways in readings.values() if len(ways) == 1 for mark in ways}
-    mark = decimal or (next(iter(shown)) if len(shown) == 1 else None)
-    rewritten = {}
-    for cell, ways in readings.items():
-        # Without a sign of another convention, 1.234 is what it is everywhere in computing.
-        plain = (
-            "," not in cell
-            and not decimal
-            and (grid.separator is None or (grid.separator != ";" and mark != ","))
-        )
-        choice = next(iter(ways)) if len(set(ways.values())) == 1 else "." if plain else mark
-        rewritten[cell] = ways[choice] if choice else None
-    changes = {cell: text for cell, text in rewritten.items() if text != cell}
-    example = None
-    for row in rows if changes else ():
-        for at in (*used, *numeric):
-            cell = row.cells[at]
-            if (text := changes.get(cell, cell)) is not None:
-                row.cells[at] = text
-                if (
-                    text != cell
-                    and at in used
-                    and (example is None or len(readings[cell]) > len(readings[example]))
-                ):
-                    example = cell
-            elif at in used:
-                raise InputError(
-                    f"{grid.path}, line {row.line}: {cell!r} could be {readings[cell]['.']} or {readings[cell][',']}. "
-                    "Say which mark is the decimal one: --decimal . or --decimal ,"
-                )
-    if example and not decimal:
+    choices = {cell: _choice(cell, ways, shown, grid.separator, decimal) for cell, ways in readings.items()}
+    changed: dict[str, str] = {}
+    for row, at in spots:
+        cell = row.cells[at]
+        if (text := choices.get(cell, cell)) is not None:
+            row.cells[at] = text
+            if text != cell and at in used:
+                changed[cell] = text
+        elif at in used:
+            either = " or ".join(readings[cell].values())
+            raise InputError(
+                f"{grid.path}, line {row.line}: {cell!r} could be {either}. "
+                "Say which mark is the decimal one: --decimal . or --decimal ,"
+            )
+    if changed and not decimal:
+        example = max(changed, key=lambda cell: len(readings[cell]))  # a doubtful one, if there is any
         grid.notes.append(
-            f"{grid.path}: Numbers such as {example} are read as {changes[example]} (--decimal)."
+            f"{grid.path}: Numbers such as {example} are read as {changed[example]} (--decimal)."
         )
+
+
+def _choice(
+    cell: str, ways: dict[str, str], shown: set[str], separator: str | None, decimal: str | None
+) -> str | None:
+    """The reading that holds, given the marks that other cells show; None if there is doubt."""
+    if len(set(ways.values())) == 1:
+        return next(iter(ways.values()))
+    if decimal or len(shown) == 1:
+        return ways[decimal or next(iter(shown))]
+    # With no sign of another convention, 1.234 is what it is everywhere in computing.
+    return ways["."] if "," not in cell and not shown and separator not in (None, ";") else None
 
 
 def _readings(cell: str) -> dict[str, str]:

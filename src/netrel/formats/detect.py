@@ -50,7 +50,7 @@ _GML = re.compile(
     _COMMENTS + r'(?:\w++[ \t]++(?:"[^"]*+"|[\w.+-]++)' + _COMMENTS + r")*?graph" + _COMMENTS + r"\[", re.I
 )
 _SNDLIB = re.compile(_COMMENTS + r"(?:\?SNDlib|(?:META|NODES)\s*\(\s*\n)", re.I)
-_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{"\]])')
+_JSON = re.compile(_COMMENTS + r'(?:```\w*)?\s*(?:\{\s*["}]|\[\s*[\[{"\]])')
 _HEAD = 2**16
 
 

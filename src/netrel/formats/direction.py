@@ -37,7 +37,8 @@ def settle_direction(draft: Draft, reading: Reading) -> None:
             link.one_way = not spelled(link.data, "from_node")
     elif reading.directed is None and (count := sum(link.one_way for link in draft.links)):
         draft.note(
-            f"The file makes {count:,} of {len(draft.links):,} links one-way. --undirected reads them as two-way."
+            f"The file makes {count:,} of {len(draft.links):,} links one-way. "
+            "--undirected reads them as two-way."
         )
 
 
@@ -73,7 +74,7 @@ def merge_mirrored(draft: Draft, reading: Reading) -> None:
                 dropped.add(id(back))
     draft.links = [link for link in draft.links if id(link) not in dropped]
     draft.note(
-        f"Every link is listed in both directions, so each pair is read as one link ({len(dropped):,} in all). "
+        "Every link is listed in both directions, so each pair is read as one link. "
         "--as-listed keeps both as parallel links; --directed makes them one-way."
     )
 
@@ -85,8 +86,8 @@ def _report_partly_mirrored(
         odd = min((ways[way][0] for way in ways.keys() - set(mirrored)), key=lambda link: link.line)
         draft.warn(
             odd.line,
-            f"Most links are listed in both directions, but not {odd.source}-{odd.target}, so every listing counts "
-            "as a parallel link. Add the missing direction, or give --as-listed or --directed.",
+            f"Most links are listed in both directions, but not {odd.source}-{odd.target}, so every "
+            "listing counts as a parallel link. Add the missing direction, or give --as-listed.",
         )
     else:
         u, v = mirrored[0]
@@ -119,8 +120,8 @@ def _merge(draft: Draft, link: Link, back: Link) -> None:
             raise draft.error(
                 back.line,
                 f"Every link is listed in both directions, but {link.source}-{link.target} has {name} = "
-                f"{there.get(name, 'nothing')} here and {here.get(name, 'nothing')} on line {link.line}. Make them "
-                "equal, or give --directed (one-way links) or --as-listed (parallel links).",
+                f"{there.get(name, 'nothing')} here and {here.get(name, 'nothing')} on line {link.line}. "
+                "Make them equal, or give --directed (one-way links) or --as-listed (parallel links).",
             )
     for name, value in back.data.items():
         if ours(name) not in here:

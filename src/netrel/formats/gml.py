@@ -71,9 +71,10 @@ def _is_directed(draft: Draft, block: _Block, default: bool) -> bool:
 def _attributes(block: _Block, structural: tuple[str, ...]) -> Attributes:
     data: Attributes = {}
     for key, value, quoted in block.entries:
-        if isinstance(value, str) and key not in structural and value.strip():
-            if key.lower() not in structural or block.text(key.lower()) != value:
-                put(data, key, value if quoted or key == "label" else number(value))
+        if not isinstance(value, str) or not value.strip():
+            continue
+        if key.lower() not in structural or block.text(key.lower()) != value:
+            put(data, key, value if quoted or key == "label" else number(value))
     return data
 
 

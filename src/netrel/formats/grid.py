@@ -25,6 +25,12 @@ _WITH_DICT = re.compile(r"(\S+) (\S+) \{(.*)\}\s*")  # as networkx writes edge l
 _ENTRY = re.compile(r"""'([^']*)': (?:'([^']*)'|"([^"]*)"|(\[[^\]]*\]|\([^)]*\)|[^,]*))""")
 
 
+class Stored(str):
+    """A number that a workbook stores as one, so that its point is certainly a decimal point."""
+
+    __slots__ = ()
+
+
 class Row(NamedTuple):
     """The cells of one row, trimmed, and the line that it starts on."""
 

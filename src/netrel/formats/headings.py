@@ -7,7 +7,7 @@ from netrel.formats.attributes import CHANCES, REPAIRS, ours, squeezed
 
 LINK_IDS = ("id", "linkid", "edgeid", "cableid", "circuitid", "uid", "link", "edge")
 NODE_IDS = ("id", "nodeid", "busid", "node", "bus", "device", "host", "hostname")
-LABELS = ("label", "name", "nodename", "devicename", "linkname", "site")
+LABELS = ("name", "label", "nodename", "devicename", "linkname", "site")
 END_LABELS = ("source_label", "target_label")
 
 # Most specific first: a table with devices and sites is about its devices.

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from netrel.errors import InputError, listing, suggestion
 from netrel.formats.attributes import DECIMAL, ours, squeezed
 from netrel.formats.detect import refusal
-from netrel.formats.grid import SAMPLE, SEPARATORS, Grid, Row
+from netrel.formats.grid import SAMPLE, SEPARATORS, SPACE, Grid, Row
 from netrel.formats.headings import LINK_IDS, end_columns, measured, position
 from netrel.formats.options import Reading
 from netrel.formats.rows import Rows, below, find_header, first_full_row
@@ -94,8 +94,9 @@ def _has_header(grid: Grid, at: int) -> bool:
         under = [cells[column] for cells in rest if column < len(cells) and cells[column]]
         if ours(top[column]) or measured(top[column]) or (under and all(map(_is_number, under))):
             return True
+    cells = listing(repr(top[column][:40]) for column in filled)
     raise InputError(
-        f"{grid.path}, line {grid.rows[at].line}: {listing(repr(top[column][:40]) for column in filled)} could be "
+        f"{grid.path}, line {grid.rows[at].line}: {cells} could be "
         "a link or a header. Give --header or --no-header, or name the columns source and target."
     )
 
@@ -105,12 +106,16 @@ def _refuse_prose(grid: Grid, at: int) -> None:
     rows = grid.rows[at : at + SAMPLE]
     ends = [cell for row in rows for cell in row.cells[:2] if cell]
     odd = next((row for row in rows if len(row.cells) != len(rows[0].cells)), None)
-    if grid.separator and (at or odd) and len(set(ends)) > 0.75 * len(ends):
+    if (
+        grid.separator
+        and (at or odd)
+        and (len(set(ends)) > 0.75 * len(ends) or (odd and grid.separator == SPACE))
+    ):
         first, second = (rows[0], odd) if odd else (grid.rows[0], rows[0])
-        raise refusal(
-            grid.path,
-            f"text in no known format (as a table, line {first.line} would have {len(first.cells)} cells and "
-            f"line {second.line} {len(second.cells)})",
+        raise InputError(
+            f"{grid.path}, line {second.line}: This is text in no known format, or an uneven table: line "
+            f"{first.line} has {len(first.cells)} cells and this one {len(second.cells)}. A link table "
+            "needs the two ends of one link on each line, under the header source,target."
         )
 
 

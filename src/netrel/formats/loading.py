@@ -95,18 +95,20 @@ def load(
             merge_mirrored(draft, reading)
         settle_direction(draft, reading)
         network = draft.build()
-        if link_table or node_table:
-            from netrel.formats.side import add_link_table, add_node_table
-
-            for add, tables in ((add_node_table, node_table), (add_link_table, link_table)):
-                for table in tables if isinstance(tables, list | tuple) else [tables] if tables else []:
-                    add(draft, table, reading)
+        for table in _paths(node_table):
+            import_module("netrel.formats.side").add_node_table(draft, table, reading)
+        for table in _paths(link_table):
+            import_module("netrel.formats.side").add_link_table(draft, table, reading)
     require_all_found(draft.origin.path, reading)
     if largest_component:
         _keep_largest_component(network, draft)
     for message in draft.warnings:
         warnings.warn(message, NetrelWarning, stacklevel=2)
     return network
+
+
+def _paths(given: object) -> Sequence[object]:
+    return given if isinstance(given, list | tuple) else [] if given is None else [given]
 
 
 def _read(path: FilePath, reading: Reading) -> Draft:

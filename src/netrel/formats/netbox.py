@@ -12,6 +12,7 @@ from netrel.formats.rows import Rows
 
 _KINDS = ("side_{}_type", "termination_{}_type")
 _PORTS = ("side_{}_name", "termination_{}_name", "termination_{}")
+_LENGTH = ("length", "lengthunit")
 _PANEL = re.compile(r"patch|panel|\bodf|\bpp[\W_]?\d", re.I)
 _METRES = {"km": "1000", "m": "1", "cm": "0.01", "mi": "1609.344", "ft": "0.3048", "in": "0.0254"}
 _METRES |= zip(
@@ -63,6 +64,7 @@ def read_cables(draft: Draft, table: Rows, ends: tuple[int, int]) -> None:
     for link in draft.links:
         metres = _METRES.get(units[link.line].lower())
         if metres and DECIMAL.fullmatch(lengths[link.line]) and not spelled(link.data, "length_km"):
+            link.data = {name: value for name, value in link.data.items() if squeezed(name) not in _LENGTH}
             link.data["length_km"] = float(Decimal(lengths[link.line]) * Decimal(metres) / 1000)
         sides = zip((link.source, link.target), kinds, ports, strict=True)
         cables.append(
@@ -87,8 +89,8 @@ def _port(device: str, kind: str, name: str) -> _Port:
 def _warn_of_panels(draft: Draft, panels: list[str], remedy: str) -> None:
     draft.warn(
         0,
-        f"These patch panels cannot be traced, so each is read as a node that joins all its cables, which overstates "
-        f"reliability: {listing(panels)}. {remedy}, or list the links from device to device.",
+        f"These patch panels cannot be traced, so each is read as a node that joins all its cables, which "
+        f"overstates reliability: {listing(panels)}. {remedy}, or list links from device to device.",
     )
 
 
@@ -109,14 +111,15 @@ def _trace(draft: Draft, cables: list[_Cable]) -> None:
     through = {port: there[0] for port, there in plugged.items() if port.device not in unclear}
     if not through:
         return
-    draft.links, used = [], set()
+    draft.links = []
+    used: set[int] = set()
     for cable in cables:
         start = next((port for port in cable.ports if port not in through), None)
         if start and cable.link.line not in used:
             route, stops = _follow(cable, start, through)
             if stops[-1] not in through:
                 used.update(link.line for link in route)
-                draft.links += _joined(route, stops)
+                draft.links += _joined(draft, route, stops)
     panels = listing(dict.fromkeys(port.device for port in through))
     draft.note(
         f"Cables are traced through {panels}, from each front port to the rear port of the same number; "
@@ -139,7 +142,7 @@ def _follow(cable: _Cable, start: _Port, through: dict[_Port, _Cable]) -> tuple[
         cable = through[entry]
 
 
-def _joined(route: list[Link], stops: list[_Port]) -> list[Link]:
+def _joined(draft: Draft, route: list[Link], stops: list[_Port]) -> list[Link]:
     """One link for the route, unless its cables have values of their own and so must stay apart."""
     if len(route) == 1:
         return route
@@ -152,6 +155,8 @@ def _joined(route: list[Link], stops: list[_Port]) -> list[Link]:
         ]
         for link, source, target in zip(route, names, names[1:], strict=False):
             link.source, link.target = source, target
+        for name, link in zip(names[1:-1], route, strict=False):
+            draft.add_node(name, {"shared_segment": True}, link.line)
         return route
     data = {
         name: value

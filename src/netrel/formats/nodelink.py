@@ -64,7 +64,7 @@ def _parse(draft: Draft, text: str) -> Any:
     except RecursionError:
         raise limits.too_deep(draft.place()) from None
     except json.JSONDecodeError as error:
-        problem = f"The JSON is malformed at column {error.colno}: {error.msg}. Correct it, or export the file again."
+        problem = f"The JSON is malformed at column {error.colno}: {error.msg}. Correct it."
         raise draft.error(error.lineno, problem) from None
     level = [document]
     for _ in range(limits.MAX_DEPTH):

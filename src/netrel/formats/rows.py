@@ -45,8 +45,8 @@ def read_rows(
 ) -> Rows:
     """Read a table, leaving out titles, blank rows and comments, with its numbers in plain form.
 
-    The header is the first row that names two ends or one of the `expected` columns. Failing that it is the first
-    full row, which a caller that accepts tables with no header can take for data.
+    The header is the first row that names two ends or one of the `expected` columns. Failing that it is the
+    first full row, which a caller that accepts tables with no header can take for data.
     """
     names = {squeezed(name) for name in expected}
 
@@ -126,8 +126,8 @@ def _fit(table: Rows, row: Row, separator: str | None) -> None:
     if separator == SPACE or (len(row.cells) > width and any(row.cells[named:])):
         raise InputError(
             f"{table.place(row.line)}Split at {SEPARATORS.get(separator or '', separator)}, this row has "
-            f"{len(row.cells)} cells where the table has {named}. Give each row one cell for each column, with "
-            "quotes round any name or number that holds the separator."
+            f"{len(row.cells)} cells where the table has {named}. Give each row one cell for each column, "
+            "with quotes round any name or number that holds the separator."
         )
     row.cells[:] = (row.cells + [""] * width)[:width]
 
@@ -137,12 +137,9 @@ def _take_units(table: Rows) -> None:
     if len(table.rows) < 2:
         return
     units = [cell.strip("()[]-") for cell in table.rows[0].cells]
-    naming = end_columns(table.header) or [next(at for at, name in enumerate(table.header) if name)]
-    if (
-        any(units)
-        and not any(units[at] for at in naming)
-        and all(UNIT.fullmatch(unit) for unit in units if unit)
-    ):
+    named = position(table.header, (*NODE_IDS, *LINK_IDS, *LABELS))
+    naming = end_columns(table.header) or [named or 0]
+    if not any(units[at] for at in naming) and all(UNIT.fullmatch(unit) for unit in units if unit):
         table.header[:] = [
             f"{name} ({unit})" if unit else name for name, unit in zip(table.header, units, strict=True)
         ]

@@ -18,6 +18,7 @@ from netrel.files import write_atomically
 from netrel.formats.attributes import CHANCES, NAMES, Attributes, ours, put, spelled, squeezed
 from netrel.formats.cells import inert
 from netrel.formats.draft import Link, composed_id
+from netrel.formats.graphml import MIXED
 from netrel.formats.headings import END_LABELS
 from netrel.formats.source import FilePath
 
@@ -45,8 +46,8 @@ _TYPES = {bool: "boolean", int: "long", float: "double", str: "string"}
 def save(graph: nx.Graph, path: FilePath) -> None:
     """Write a graph as GraphML, or as a link table if the path ends in .csv or .tsv.
 
-    GraphML keeps the nodes (their keys as text), the links with their keys, and all attributes. Every link gets a
-    unique id. A path that ends in .gz is compressed. The file is replaced whole or not at all.
+    GraphML keeps the nodes (their keys as text), the links with their keys, and all attributes. Every link
+    gets a unique id. A path that ends in .gz is compressed. The file is replaced whole or not at all.
 
     Parameters
     ----------
@@ -141,7 +142,7 @@ def _warn_of_losses(graph: nx.Graph, nodes: dict[str, Attributes]) -> None:
     if nx.number_of_isolates(graph):
         lost.append("nodes without links")
     if lost:
-        said = f"A link table leaves out what belongs to nodes or the graph: {listing(lost)}. Use it as a --link-table."
+        said = f"A link table cannot hold {listing(lost)}. Use it with the topology, as a --link-table."
         warnings.warn(said, NetrelWarning, stacklevel=4)
 
 
@@ -159,7 +160,7 @@ def _elements(graph: nx.Graph) -> tuple[dict[str, Attributes], list[Link]]:
     alone = {key for key, count in uses.items() if count == 1 and isinstance(key, str) and key}
     taken, links = set(alone), []
     for u, v, key, data in edges:
-        link = Link(str(u), str(v), _plain(data), id=key)
+        link = Link(str(u), str(v), _plain(data), id=str(key))
         if key not in alone:
             link.id = composed_id(u, v, key)
             while link.id in taken:
@@ -187,7 +188,7 @@ def _plain(data: Mapping[Hashable, Any]) -> Attributes:
     """Attributes as text, truth values and numbers, which is all that files hold."""
     plain: Attributes = {}
     for name, value in data.items():
-        if value is not None and (scalar := _scalar(ours(name), value)) != "":
+        if value is not None and (scalar := _scalar(ours(name), value)) not in ("", "{}"):
             put(plain, str(name), scalar)
     return plain
 
@@ -224,11 +225,16 @@ class _Keys:
                     kinds.setdefault(name, set()).add(type(value))
             for name, types in kinds.items():
                 kind = (
-                    "double" if types == {int, float} else "string" if len(types) > 1 else _TYPES[types.pop()]
+                    "double"
+                    if types == {int, float}
+                    else "string"
+                    if len(types) > 1
+                    else _TYPES[next(iter(types))]
                 )
                 key = self._ids[domain, name] = f"d{len(self._ids)}"
+                end = f"><desc>{MIXED}</desc></key>" if len(types) > 1 else "/>"
                 self.declarations.append(
-                    f'  <key id="{key}" for="{domain}" attr.name={_quoted(name)} attr.type="{kind}"/>'
+                    f'  <key id="{key}" for="{domain}" attr.name={_quoted(name)} attr.type="{kind}"{end}'
                 )
 
     def data(self, domain: str, attributes: Attributes) -> list[str]:

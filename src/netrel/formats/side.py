@@ -19,7 +19,7 @@ from netrel.formats.table import id_column, tidy, values_of
 T = TypeVar("T", bound=Hashable)
 
 # A table's value replaces whatever says the same thing in another way.
-_REPLACES = dict.fromkeys(CHANCES[:2], (*CHANCES, *REPAIRS))
+_REPLACES: dict[str, tuple[str, ...]] = dict.fromkeys(CHANCES[:2], (*CHANCES, *REPAIRS))
 _REPLACES |= dict.fromkeys(CHANCES[2:], CHANCES) | dict.fromkeys(REPAIRS, REPAIRS)
 
 
@@ -107,7 +107,8 @@ class _LinkFinder:
             joining = self._by_ends(row.line, ends)
             if found and joining and set(found).isdisjoint(joining):
                 raise InputError(
-                    f"{self.table.place(row.line)}The link {name!r} does not join {' and '.join(ends)}. Correct the row."
+                    f"{self.table.place(row.line)}The link {name!r} does not join {' and '.join(ends)}. "
+                    "Correct the row."
                 )
             found = [at for at in joining if at in found or not name]
         what = f"link {name!r}" if name or not ends else f"link {'-'.join(ends)}"
@@ -176,7 +177,8 @@ def _node_indexes(draft: Draft) -> list[dict[str, list[str]]]:
 def _only(table: Rows, line: int, what: str, found: list[str], name: str, known: Iterable[str]) -> str:
     if len(found) > 1:
         raise InputError(
-            f"{table.place(line)}The {what} is ambiguous. Put one of these in a column id: {listing(found, 10)}."
+            f"{table.place(line)}The {what} is ambiguous. Put one of these in a column id: "
+            f"{listing(found, 10)}."
         )
     if not found:
         hint = suggestion(name, (each for each in known if not each.startswith("\0"))) if name else ""
@@ -199,7 +201,8 @@ def _apply(
     for data, row in zip(targets, table.rows, strict=True):
         if first.setdefault(id(data), row.line) != row.line:
             raise InputError(
-                f"{table.place(row.line)}This row and line {first[id(data)]} name the same {kind[:-1]}. Keep one."
+                f"{table.place(row.line)}This row and line {first[id(data)]} name the same {kind[:-1]}. "
+                "Keep one."
             )
     draft.origin.notes += table.notes
     table.notes.clear()
@@ -214,13 +217,10 @@ def _apply(
         draft.warnings.append(
             f"{table.path} gives no value that netrel reads. Fill it in, or map a column with --column."
         )
-    elif any(replaced):
-        names = listing(sorted({name for names in replaced for name in names}))
-        draft.note(
-            f"{table.path} gives values to {given:,} of {total:,} {kind}, and on {sum(map(bool, replaced)):,} replaces {names}."
-        )
-    else:
-        draft.note(f"{table.path} gives values to {given:,} of {total:,} {kind}.")
+        return
+    names = listing(sorted({name for names in replaced for name in names}))
+    instead = f", and on {sum(map(bool, replaced)):,} replaces {names}" if names else ""
+    draft.note(f"{table.path} gives values to {given:,} of {total:,} {kind}{instead}.")
 
 
 def _update(data: Attributes, record: Attributes, reading: Reading) -> list[str]:

@@ -37,7 +37,7 @@ def read(draft: Draft, source: Source, text: str, reading: Reading) -> None:
     draft.origin.path, draft.origin.notes = table.path, table.notes
     records = values_of(draft, grid, table, {*ends, ids, *labels}, reading)
     for (line, cells), data in zip(table.rows, records, strict=True):
-        link_id = None if ids is None else cells[ids] or None
+        link_id = None if ids is None else str(cells[ids]) or None
         draft.links.append(Link(tidy(cells[ends[0]]), tidy(cells[ends[1]]), data, line, link_id))
     for at, name in enumerate(table.header):
         for link, row in zip(draft.links, table.rows, strict=True) if squeezed(name) in _ONE_WAY else ():
@@ -51,7 +51,7 @@ def read(draft: Draft, source: Source, text: str, reading: Reading) -> None:
     for end, column in zip(ends, labels, strict=True):
         for _, cells in table.rows if column is not None else ():
             if column is not None and cells[column] and tidy(cells[end]) in draft.nodes:
-                draft.nodes[tidy(cells[end])]["label"] = cells[column]
+                draft.nodes[tidy(cells[end])]["label"] = str(cells[column])
     draft.may_be_mirrored = not netbox.is_cable_list(table, ends)
 
 
@@ -87,7 +87,9 @@ def values_of(
     records: list[Attributes] = [{} for _ in table.rows]
     for at, name in columns.items():
         cells = [row.cells[at] for row in table.rows]
-        values = {cell: _value(cell) if at in used or at in foreign else cell for cell in set(cells)}
+        values = {
+            cell: _value(str(cell)) if at in used or at in foreign else str(cell) for cell in set(cells)
+        }
         for data, cell in zip(records, cells, strict=True):
             if cell:
                 put(data, name, values[cell])

@@ -16,7 +16,7 @@ from openpyxl.utils import range_boundaries
 from netrel.errors import InputError, listing
 from netrel.formats import limits
 from netrel.formats.detect import refusal
-from netrel.formats.grid import Grid, IsHeader, Row
+from netrel.formats.grid import Grid, IsHeader, Row, Stored
 from netrel.formats.source import Source
 
 _OTHER_ARCHIVES = {
@@ -95,7 +95,8 @@ def _choose(source: Source, sheets: dict[str, Any], is_header: IsHeader) -> str:
         problem = "Several sheets could hold the table"
     if len(found) != 1:
         raise InputError(
-            f"{source.path}: {problem}. Write {source.path}#SHEET with one of: {listing(found or sheets, 10)}."
+            f"{source.path}: {problem}. Write {source.path}#SHEET with one of: "
+            f"{listing(found or sheets, 10)}."
         )
     return found[0]
 
@@ -117,13 +118,13 @@ def _text(cell: Any) -> str:
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
-        return f"{value.total_seconds():.15g} s"
+        return Stored(f"{value.total_seconds():.15g} s")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).strip()
     digits = f"{value:.15g}" if isinstance(value, float) else str(value)  # all that a spreadsheet shows
     if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
-        return f"{Decimal(digits).scaleb(2):f}%"
-    return digits
+        return Stored(f"{Decimal(digits).scaleb(2):f}%")
+    return Stored(digits)
 
 
 def _require_results(place: str, formulas: Any, results: Any) -> None:

@@ -1,0 +1,81 @@
+"""Damaged files either load or raise InputError. NETREL_FUZZ_RUNS sets the length of the run."""
+
+import contextlib
+import os
+import random
+import re
+
+import pytest
+
+import netrel
+
+RUNS = int(os.environ.get("NETREL_FUZZ_RUNS", "250"))
+TOPOLOGY = "id,source,target\nL1,A,B\nL2,B,C\n"
+SAMPLES = {
+    "graphml": """<?xml version="1.0" encoding="UTF-8"?><graphml>
+        <key id="k" for="edge" attr.name="p" attr.type="double"><default>0.9</default></key>
+        <graph edgedefault="directed"><node id="A"><port name="n"/>
+        <data key="g"><y:Geometry x="1" y="2"/><y:NodeLabel>a</y:NodeLabel></data></node>
+        <node id="G"><graph><node id="B"/></graph></node>
+        <edge id="e" source="A" target="B" directed="true"><data key="k">0.5</data></edge>
+        <hyperedge><endpoint node="A"/><endpoint node="B"/><endpoint node="G"/></hyperedge>
+        </graph></graphml>""",
+    "gml": """Creator "yFiles" graph [ directed 1
+        node [ id 0 label "a&#38;" graphics [ x 1 ] ] node [ id 1 isGroup 1 ]
+        edge [ id 3 source 0 target 1 q 1e-05 graphics [ targetArrow "a" ] ] ]""",
+    "json": """{"directed": false, "graph": {"a": [1]},
+        "nodes": [{"id": 0, "name": "x"}, {"data": {"id": [1, 2]}}, 5],
+        "links": [{"source": 0, "target": [1, 2], "key": 0, "p": 0.5}, [0, 5]]}""",
+    "sndlib": "?SNDlib\nNODES (\nA ( 1.5 2 )\nB ( 3 4 )\n)\nLINKS (\nL1 ( A B ) 0 ( 1 2 )\nL2 ( B A ) 0\n)\n",
+    "sndlib xml": """<network><networkStructure>
+        <nodes><node id="A"><x>1</x><y>2.5</y></node><node id="B"/></nodes>
+        <links><link id="L"><source>A</source><target>B</target></link></links>
+        </networkStructure></network>""",
+    "csv": """Title\nid;From;To;p (%);mttr;status\n;;;;h;
+        L1;A;"B";99,5;1.234,5;1\nL2;B;A;99,5;1.234,5;1\nTotal;;;1""",
+    "edge list": "# links\nA B 0.5\nB C 1,5\nC A 2\n",
+    "dicts": "A B {'p': 0.9, 'label': 'x'}\nB C {}\n",
+    "cables": """Device A,side_a_type,side_a_name,Device B,side_b_type,side_b_name,length,length_unit,p
+        A,interface,1,P,frontport,1,2,m,
+        P,rearport,1,Q,rearport,1,3,ft,
+        Q,frontport,1,B,interface,1,,,""",
+    "link_table": "id,source,target,mtbf (y),from_node\nL1,A,B,3,A\n,C,B,4,\n",
+    "node_table": "name;p;label\nA;0,9;x\nb;1;y\n",
+}
+ODD = [
+    *"\"',;\t\n#[]{}()<>&\0\ufeff\u00b2\u0663",
+    "",
+    "1e999",
+    "9" * 5000,
+    "nan",
+    "null",
+    "[]",
+    "{}",
+    "-",
+    "\\ud800",
+]
+KEYWORDS = [{}, {}, {"directed": True}, {"directed": False}, {"columns": {"mttr": "3"}}, {"header": True}]
+KEYWORDS += [{"header": False}, {"decimal": ","}, {"largest_component": True}, {"as_listed": True}]
+
+
+def damaged(text, draw):
+    tokens = re.findall(r"<[^<>]*/>|\w+|.|\n" if draw.random() < 0.3 else r"\w+|.|\n", text)
+    for _ in range(draw.randint(1, 4)):
+        at = draw.randrange(len(tokens) + 1)
+        tokens[at : at + draw.choice([0, 1, 1, 1, 2, 9])] = [draw.choice(draw.choice([ODD, tokens]))]
+    return "".join(tokens).encode(draw.choice(["utf-8"] * 8 + ["utf-16-le", "cp1252"]), "replace")
+
+
+@pytest.mark.filterwarnings("ignore::netrel.NetrelWarning")
+@pytest.mark.parametrize("kind", SAMPLES)
+def test_only_input_errors(files, kind):
+    def load(content, **keywords):
+        if kind.endswith("_table"):
+            return files.load(TOPOLOGY, **{kind: files.write(content, "side")}, **keywords)
+        return files.load(content, **keywords)
+
+    assert load(SAMPLES[kind]).number_of_edges() > 0
+    draw = random.Random(kind)
+    for _ in range(RUNS):
+        with contextlib.suppress(netrel.InputError):
+            netrel.save(load(damaged(SAMPLES[kind], draw), **draw.choice(KEYWORDS)), files.folder / "out")

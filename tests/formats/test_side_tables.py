@@ -1,0 +1,86 @@
+import pytest
+
+import netrel
+
+pytestmark = pytest.mark.filterwarnings("error::netrel.NetrelWarning")
+
+TOPOLOGY = """graph [
+node [ id 1 label "Core" ] node [ id 2 label "Edge" ] node [ id 3 label "Hub" ] node [ id 4 label "Hub" ]
+edge [ id "up" source 1 target 2 p 0.5 ]
+edge [ source 2 target 3 label "west" ] edge [ source 2 target 3 ] edge [ source 1 target 4 ] ]"""
+
+
+def with_links(files, text, **keywords):
+    return files.load(TOPOLOGY, link_table=files.write(text, "links.csv"), **keywords)
+
+
+@pytest.mark.parametrize(
+    ("text", "link"),
+    [
+        ("id,q\nup,0.1", ("1", "2", "up")),
+        ("source,target,q\n2,1,0.1", ("1", "2", "up")),
+        ("From;To;q\nedge;CORE;0,1", ("1", "2", "up")),
+        ("id,source,target,q\nmy own,Core,Hub,0.1", ("1", "4", 0)),
+        ("label,q\nwest,0.1", ("2", "3", 0)),
+        ("id,source,target,q\n3--2:1,Edge,Hub,0.1", ("2", "3", 1)),
+    ],
+)
+def test_a_row_finds_its_link(files, text, link):
+    graph = with_links(files, text)
+    assert [edge[:3] for edge in graph.edges(keys=True, data="q") if edge[3] == 0.1] == [link]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("id,q\nupp,0.1", "links.csv, line 2: The topology has no link 'upp'. Did you mean 'up'?"),
+        ("source,target,q\nCore,Egde,0.1", "no node 'Egde'. Did you mean 'Edge'?"),
+        ("source,target,q\n1,3,0.1", "no link 1-3"),
+        ("source,target,q\n2,3,0.1", "ambiguous. Put one of these in a column id: 2--3:0, 2--3:1"),
+        ("id,source,target,q\nup,1,4,0.1", "does not join 1 and 4"),
+        ("source,target,q\n1,2,0.1\n2,1,0.2", "line 3: This row and line 2 name the same link"),
+        ("1,2,0.1", "needs a header"),
+        (TOPOLOGY, "This is GML, where a table is needed"),
+    ],
+)
+def test_a_row_must_match_one_link(files, text, said):
+    assert said in files.refusal(TOPOLOGY, link_table=files.write(text, "links.csv"))
+
+
+def test_the_table_replaces_what_the_file_says_in_another_way(files):
+    graph = with_links(
+        files, "Circuit,Life,mttr\nup,1,4", columns={"id": "Circuit", "mtbf": "Life"}, units={"mtbf": "y"}
+    )
+    assert graph.edges["1", "2", "up"] == {"mtbf": "1 y", "mttr": 4}
+    assert "1 of 4 links, and on 1 replaces p" in files.notes(graph)
+
+
+def test_an_empty_cell_changes_nothing(files):
+    with pytest.warns(netrel.NetrelWarning, match="gives no value"):
+        assert with_links(files, "id,p\nup,").edges["1", "2", "up"] == {"p": 0.5}
+
+
+def test_a_bad_value_is_reported_where_it_was_written(files):
+    with pytest.raises(netrel.InputError, match=r"links.csv, line 3 and .*net, line 3: link Core-Edge"):
+        netrel.reliability(with_links(files, "id,p\n\nup,1.5"), "all", p=0.9)
+
+
+def test_node_tables(files):
+    tables = [files.write("Device,MTBF (y)\ncore,3\n4,5", "a.csv"), files.write("id,mttr\n1,4", "b.csv")]
+    graph = files.load(TOPOLOGY, node_table=tables)
+    assert graph.nodes["1"] == {"label": "Core", "mtbf": "3 y", "mttr": 4}
+    assert graph.nodes["4"]["mtbf"] == "5 y"
+    assert "column id: 3, 4" in files.refusal(TOPOLOGY, node_table=files.write("name,p\nHub,0.9", "a.csv"))
+
+
+def test_an_id_that_is_another_nodes_label(files):
+    text = 'graph [ node [ id 0 label "1" ] node [ id 1 label "2" ] ]'
+    for column, node in [("id", "1"), ("label", "0")]:
+        assert files.load(text, node_table=files.write(f"{column},p\n1,0.9", "n.csv")).nodes[node]["p"] == 0.9
+    assert "ambiguous" in files.refusal(text, node_table=files.write("node,p\n1,0.9", "n.csv"))
+
+
+def test_opposite_one_way_links_are_told_apart(files):
+    table = files.write("source,target,p\nB,A,0.8\nA,B,0.9", "links.csv")
+    graph = files.load("A B\nB A", directed=True, link_table=table)
+    assert {data["from_node"]: data["p"] for *_, data in graph.edges(data=True)} == {"A": 0.9, "B": 0.8}
