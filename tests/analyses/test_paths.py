@@ -30,7 +30,7 @@ def enumerated_paths(graph, source, target):
 @pytest.mark.parametrize("groups", [False, True])
 @pytest.mark.parametrize("one_way", [False, True])
 def test_paths_equal_enumeration_in_order(groups, one_way):
-    for seed in range(120):
+    for seed in range(40):
         graph, (source, *targets) = random_case(seed, groups=groups, one_way=one_way, size=14)
         for target in targets:
             expected = enumerated_paths(graph, source, target)

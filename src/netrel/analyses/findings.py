@@ -1,6 +1,7 @@
 """Everything that a report says about a network, worked out within one time limit."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +9,9 @@ import networkx as nx
 
 from netrel.analyses.cuts import Cuts, cuts
 from netrel.analyses.importance import Importance, importance
-from netrel.analyses.reliability import reliability
+from netrel.analyses.reliability import reliability, warn_unless_converged
 from netrel.analyses.upgrade import Upgrade, upgrade
-from netrel.errors import TooHardError
+from netrel.errors import NetrelWarning, TooHardError
 from netrel.model.model import Model, Terminals
 from netrel.model.quantities import AMOUNT, PROBABILITY, parse_number
 from netrel.origin import origin_of
@@ -19,6 +20,7 @@ from netrel.solvers.result import Result
 
 _CUTS = 10
 _LEAST_SECONDS = 0.05
+_SAMPLED = "Sampling estimates the whole network, and says nothing about its parts."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,9 +45,6 @@ class Findings:
         return not gave_up and all(part.converged for part in parts if part is not None)
 
 
-_SAMPLED = "Sampling estimates the whole network, and says nothing about its parts."
-
-
 def gather(
     graph: nx.Graph, terminals: Terminals, goals: Mapping[str, Any], options: Mapping[str, Any]
 ) -> Findings:
@@ -55,9 +54,9 @@ def gather(
         if goals[name] is not None:
             parse_number(goals[name], kind, name)
     model, budget = Model(graph, settings), limits.start()
+    terminals = list(terminals) if isinstance(terminals, Iterator) else terminals
     nodes = list(model.network(terminals).terminals)
     model.chances()
-    keys = [model.nodes[node].key for node in nodes]
     missing = dict.fromkeys(["importance", "upgrade"] * (limits.method == "sampling"), _SAMPLED)
 
     def within(share: float) -> dict[str, Any]:
@@ -66,15 +65,24 @@ def gather(
     def attempt(analysis: Any, share: float, **keywords: Any) -> Any:
         try:
             return (
-                None if analysis.__name__ in missing else analysis(graph, keys, **keywords, **within(share))
+                None
+                if analysis.__name__ in missing
+                else analysis(graph, terminals, **keywords, **within(share))
             )
         except TooHardError as error:
             missing[analysis.__name__] = str(error)
             return None
 
-    ranking = attempt(importance, 0.4)
-    result = reliability(graph, keys, **within(0.6)) if ranking is None else ranking.result
-    if ranking is None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NetrelWarning)  # this answer may not be kept
+        ranking = attempt(importance, 0.4)
+    if ranking is not None and _is_vague(ranking.result):
+        ranking, missing["importance"] = None, "The network is too wide to bound closely within the limits."
+    if ranking is not None:
+        result = ranking.result
+        warn_unless_converged([result])
+    else:
+        result = reliability(graph, terminals, **within(0.6))
         missing.setdefault("upgrade", "Upgrades are chosen by importance, which is not known.")
     found = attempt(cuts, 0.3, limit=_CUTS)
     plan = attempt(upgrade, 1, **goals)
@@ -90,6 +98,12 @@ def gather(
         missing=missing,
         notes=tuple(dict.fromkeys([*model.notes, *notes])),
     )
+
+
+def _is_vague(result: Result) -> bool:
+    """Whether an estimate would say more than these bounds."""
+    low, high = result.unreliability_bounds
+    return not result.converged and high - low > 0.1 * min(low, result.reliability_bounds[0])
 
 
 def assumptions(findings: Findings) -> list[str]:
@@ -128,8 +142,8 @@ _MEASURES = {
     "availability": "Probabilities are long-run shares of time, and a year has 8,760 hours.",
     "mission": "A probability is that of lasting the whole time given, with no repair.",
     "point": "A probability is that of being up at the time given, having started up.",
-    "readiness-poisson": "A probability is the operational readiness for the time given (Poisson model).",
-    "readiness-kolmogorov": "A probability is the operational readiness for the time given (Kolmogorov model).",
+    "readiness-poisson": "A probability is the readiness for the time given (Poisson model).",
+    "readiness-kolmogorov": "A probability is the readiness for the time given (Kolmogorov model).",
 }
 _DEFAULTS = {
     "p": "A link with no value of its own has the reliability {}.",

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import networkx as nx
 
@@ -19,7 +19,7 @@ from netrel.model.quantities import AMOUNT, parse
 from netrel.origin import attach, origin_of
 
 Action = Literal["double", "extend", "add"]
-Candidates = nx.Graph | Iterable[Sequence[Any]]
+Candidates: TypeAlias = nx.Graph | Iterable[Sequence[Any]]
 
 _ABSENT = Chance(0.0, 1.0)
 
@@ -38,7 +38,7 @@ def with_candidates(graph: nx.Graph, candidates: Candidates) -> tuple[nx.Graph, 
     """A copy of the graph with the candidates in it, and for each the start of a message about it."""
     wider = (nx.MultiDiGraph if graph.is_directed() else nx.MultiGraph)(graph)
     attach(wider, origin_of(graph))
-    names, added = Names(graph), {}
+    names, added = Names(graph), dict[LinkKey, str]()
     for place, ends, data in _listed(graph, candidates):
         try:
             u, v = (names.node(end, "the end") for end in ends)

@@ -92,7 +92,7 @@ def upgrade(
 
     Doubling lays one more link like the first: in the same risk groups, and the same way if one-way. A bundle
     gets one more member, and keeps its `min_up`. Each link is upgraded at most once, for its `cost`, or for 1
-    if no link has a cost. With neither budget nor target, the five steps of most gain for cost are given.
+    if no link has a cost. With neither budget nor target, up to five worthwhile steps are given.
 
     Steps are chosen greedily, by one backward pass each. Where the solution is exact, branch and bound
     then seeks a better plan, or a proof that there is none, for a tenth of the time limit.

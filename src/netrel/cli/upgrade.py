@@ -56,7 +56,7 @@ def command(
 ) -> None:
     """Which links to double or add, for a budget or a target.
 
-    With neither, the five steps of most gain for their cost. Exits with 1 if the plan misses the target.
+    With neither, up to five steps of most gain for their cost. Exits with 1 if the plan misses the target.
     """
     plan = upgrade(graph, terminals, executor=executor, **goals, **options)
     if form == "text":

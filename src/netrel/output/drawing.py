@@ -40,22 +40,21 @@ def most_critical(findings: Findings) -> list[Ranking]:
 @contextmanager
 def topology(findings: Findings) -> Iterator[Figure]:
     """The finished figure. Save or render it inside the block."""
-    points, is_map = lay_out(findings.model)
+    points, girth = lay_out(findings.model)
     across, up = np.ptp(points, axis=0)
-    height = min(max(_WIDTH * up / (across or 1) * 0.9, 2.5), 8.0 if is_map else 5.8)
+    height = min(max(_WIDTH * up / (across or 1) * 0.9, 2.5), 8.0 if girth else 5.8)
     with drawing(_WIDTH, height + 0.9) as figure:
-        _Drawing(findings, figure, points).draw(is_map)
+        _Drawing(findings, figure, points, girth).draw()
         yield figure
 
 
 class _Drawing:
-    def __init__(self, findings: Findings, figure: Figure, points: Points) -> None:
+    def __init__(self, findings: Findings, figure: Figure, points: Points, girth: float) -> None:
         self.findings, self.model, self.figure, self.points = findings, findings.model, figure, points
-        self.axes, self.key, self.scale = (
-            figure.subplot_mosaic(
-                [["map", "map"], ["key", "scale"]], height_ratios=[50, 1], width_ratios=[3, 2]
-            )
-        ).values()
+        panels: dict[str, Any] = figure.subplot_mosaic(
+            [["map", "map"], ["key", "scale"]], height_ratios=[50, 1], width_ratios=[3, 2]
+        )
+        self.axes, self.key, self.scale = panels["map"], panels["key"], panels["scale"]
         rows = findings.importance.rows if findings.importance is not None else ()
         shares = {(row.kind, row.element): row.criticality for row in rows}
         self.shares = np.array([shares.get(element[:2], 0) for element in self.model.elements], dtype=float)
@@ -63,40 +62,43 @@ class _Drawing:
         self.norm = LogNorm(top / 10**_DECADES, top)
         self.heats = np.log10(np.maximum(self.shares / top, 10.0**-_DECADES)) / _DECADES + 1
         self.radius = min(max(42 / math.sqrt(len(points)), 1.0), 6.0)
-        self.curves = _curves(self.model, points)
+        self.girth, self.curves = girth, _curves(self.model, points, girth)
         self.legend: dict[str, dict[str, Any]] = {}
 
-    def draw(self, is_map: bool) -> None:
+    def draw(self) -> None:
         self._groups()
         self._links()
         self._nodes()
         self._additions()
         self.axes.set_axis_off()
         self.axes.margins(0.07)
-        self.axes.set_aspect("equal" if is_map else "auto", "datalim")
+        self.axes.set_aspect("equal" if self.girth else "auto", "datalim")
         self._explain()
         self.figure.draw_without_rendering()
         self.figure.set_layout_engine("none")
         self._label()
 
     def _groups(self) -> None:
-        """A band behind each link of a risk group, in the colour of its worst group."""
-        worst = {
-            t: max(self.heats[g] for g in link.groups)
-            for t, link in enumerate(self.model.links)
-            if link.groups
-        }
-        if worst:
-            colours = _HEAT(np.array(list(worst.values())))
-            width = 3 + self.radius * 1.3
-            self._lines(self.curves[list(worst)], colors=colours, linewidths=width, alpha=0.28, zorder=0)
+        """A halo behind each member of a risk group, in the colour of its worst group."""
+        model = self.model
+        heats = {e.key: self.heats[term] for term, e in enumerate(model.elements) if e.kind == "risk group"}
+        links, nodes = (
+            {at: _HEAT(max(heats[name] for name in e.groups)) for at, e in enumerate(members) if e.groups}
+            for members in (model.elements[: len(model.links)], model.nodes)
+        )
+        if heats:
+            self._lines(
+                self.curves[list(links)], list(links.values()), 3 + self.radius * 1.3, alpha=0.28, zorder=0
+            )
+            area = (4.2 * self.radius) ** 2
+            self.axes.scatter(*self.points[list(nodes)].T, area, color=list(nodes.values()), alpha=0.28, lw=0)
             self.legend["risk group"] = {"color": _HEAT(0.7), "linewidth": 8, "alpha": 0.28}
 
     def _links(self) -> None:
         order = np.argsort(self.heats[: len(self.model.links)], kind="stable")
         heats = self.heats[order]
         widths = (0.35 + self.radius / 6) + 2.6 * heats**2
-        self._lines(self.curves[order], colors=_HEAT(heats), linewidths=widths, zorder=1)
+        self._lines(self.curves[order], _HEAT(heats), widths, zorder=1)
         if one_way := [
             term for term, link in enumerate(self.model.links) if link.one_way and link.u != link.v
         ]:
@@ -134,11 +136,17 @@ class _Drawing:
         steps = [step for step in self.findings.upgrade or () if step.action == "add"]
         if steps:
             ends = [[self.model.index[end] for end in step.element[:2]] for step in steps]
-            self._lines(self.points[ends], colors=_NEW, linewidths=1.6, linestyles="--", zorder=2)
+            self._lines(self.points[ends], _NEW, 1.6, linestyles="--", zorder=2)
             self.legend["link to add"] = {"color": _NEW, "linestyle": "--"}
 
-    def _lines(self, lines: Any, **style: Any) -> None:
-        self.axes.add_collection(LineCollection(lines, capstyle="round", **style))
+    def _lines(self, lines: Any, colours: Any, widths: Any, **style: Any) -> None:
+        """On a map of the world, a link that leaves at one side comes back at the other."""
+        for shift in (0, -self.girth, self.girth) if np.ptp(self.points[:, 0]) > self.girth / 2 > 0 else [0]:
+            moved = lines + np.array([shift, 0])
+            seen = (moved[..., 0].max(axis=1) >= 0) & (moved[..., 0].min(axis=1) <= self.girth) | (shift == 0)
+            shown = [line if inside else line[:0] for line, inside in zip(moved, seen, strict=True)]
+            drawn = LineCollection(shown, colors=colours, linewidths=widths, capstyle="round", **style)
+            self.axes.add_collection(drawn, autolim=not self.girth)
 
     def _explain(self) -> None:
         self.key.set_axis_off()
@@ -152,12 +160,8 @@ class _Drawing:
             return
         ticks = np.geomspace(self.norm.vmin or 1, self.norm.vmax or 1, _DECADES + 1)
         bar = self.figure.colorbar(ScalarMappable(self.norm, _HEAT), self.scale, orientation="horizontal")
-        bar.set_ticks(
-            list(ticks),
-            labels=[
-                f"{'≤ ' * (tick == ticks[0])}{100 * tick:.2g}%".replace("1e+02", "100") for tick in ticks
-            ],
-        )
+        least, *others = (f"{100 * tick:.3g}%" for tick in ticks)
+        bar.set_ticks(list(ticks), labels=[f"≤ {least}", *others])
         bar.minorticks_off()
         timed = self.model.settings.measure == "availability"
         bar.set_label(f"{'downtime' if timed else 'unreliability'} that would go if it never failed", size=9)
@@ -184,7 +188,9 @@ class _Drawing:
         """Where to number an element, and the nodes whose names help to find it."""
         model, element = self.model, self.model.elements[term]
         if element.kind == "link":
-            return self.curves[term, _MIDDLE], model.links[term][:2]
+            middle = self.curves[term, _MIDDLE]
+            in_view = self.points[:, 0].min() <= middle[0] <= self.points[:, 0].max()
+            return middle if in_view else self.curves[term, 0], model.links[term][:2]
         if element.kind == "node":
             node = model.index[element.key]
         elif members := [
@@ -196,7 +202,7 @@ class _Drawing:
         return self.points[node], [node]
 
 
-def _curves(model: Model, points: Points) -> Points:
+def _curves(model: Model, points: Points, girth: float) -> Points:
     """Points along each link. Parallel links bow apart."""
     between = defaultdict(list)
     for term, link in enumerate(model.links):
@@ -208,4 +214,6 @@ def _curves(model: Model, points: Points) -> Points:
             bows[term] = side * (place - (len(terms) - 1) / 2) * min(0.5, 1.5 / len(terms))
     ends = points[np.array([link[:2] for link in model.links], dtype=int).reshape(-1, 2)]
     start, way = ends[:, :1], ends[:, 1:] - ends[:, :1]
+    if girth:
+        way[..., 0] -= girth * np.round(way[..., 0] / girth)
     return start + _ALONG * way + bows * _ALONG * (1 - _ALONG) * way[..., ::-1] * (-1, 1)

@@ -29,7 +29,8 @@ class Labeller:
         offset, _ = self._place(spot, ways, np.array([7.0, 7.0]))
         disc = {"boxstyle": "circle,pad=0.22", "facecolor": _INK, "edgecolor": "white", "linewidth": 0.8}
         stem = {"arrowstyle": "-", "color": _INK, "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
-        self._write(text, spot, offset, size=7.5, color="white", weight="bold", bbox=disc, arrowprops=stem)
+        far = {"arrowprops": stem} if np.hypot(*offset) > self.radius + 15 else {}
+        self._write(text, spot, offset, size=7.5, color="white", weight="bold", bbox=disc, **far)
 
     def name(self, spot: Points, text: str, size: float, needed: bool) -> None:
         """A name beside the spot. One that is not `needed` is left out if there is no room."""

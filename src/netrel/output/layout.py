@@ -20,8 +20,8 @@ _MOST_REFINED = 200
 _Y_DOWNWARDS = ("GraphML", "GML")  # as drawing programs write them
 
 
-def lay_out(model: Model) -> tuple[Points, bool]:
-    """A point for each node, and whether the points make a map."""
+def lay_out(model: Model) -> tuple[Points, float]:
+    """A point for each node, and the width of the whole globe if the points make a map, else 0."""
     graph = nx.empty_graph(len(model.nodes))
     graph.add_edges_from(link[:2] for link in model.links if link.u != link.v)
     down = -1 if origin_of(model.graph).format in _Y_DOWNWARDS else 1
@@ -29,10 +29,10 @@ def lay_out(model: Model) -> tuple[Points, bool]:
     on_page = {
         at: spot for at, node in enumerate(model.nodes) if (spot := _xy(model.graph.nodes[node.key], down))
     }
-    for known, is_map in ((_projected(on_globe), True), (on_page, False)):
+    for known, girth in (_projected(on_globe), (on_page, 0)):
         if len(known) >= _KNOWN_SHARE * len(graph) and len(set(known.values())) > len(known) / 3:
-            return _filled(graph, known), is_map
-    return _by_distance(graph), False
+            return _filled(graph, known), girth
+    return _by_distance(graph), 0
 
 
 def _xy(data: dict[Any, Any], down: int) -> tuple[float, float] | None:
@@ -43,14 +43,15 @@ def _xy(data: dict[Any, Any], down: int) -> tuple[float, float] | None:
     return (x, y) if abs(x) + abs(y) < 1e100 else None
 
 
-def _projected(spots: dict[int, tuple[float, float]]) -> dict[int, tuple[float, float]]:
+def _projected(spots: dict[int, tuple[float, float]]) -> tuple[dict[int, tuple[float, float]], float]:
     """Equirectangular, true to scale at the mean latitude, and cut along the emptiest meridian."""
     if not spots:
-        return {}
+        return {}, 0
     meridians = sorted(longitude for _, longitude in spots.values())
     west = max(itertools.pairwise([meridians[-1] - 360, *meridians]), key=lambda gap: gap[1] - gap[0])[1]
     scale = max(0.2, math.cos(math.radians(sum(latitude for latitude, _ in spots.values()) / len(spots))))
-    return {at: ((longitude - west) % 360 * scale, latitude) for at, (latitude, longitude) in spots.items()}
+    flat = {at: ((longitude - west) % 360 * scale, latitude) for at, (latitude, longitude) in spots.items()}
+    return flat, 360 * scale
 
 
 def _filled(graph: nx.Graph, known: dict[int, tuple[float, float]]) -> Points:

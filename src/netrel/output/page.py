@@ -58,7 +58,7 @@ class _Words:
         self.unit = " per year" if self.timed else ""
 
     def title(self) -> str:
-        return Path(origin_of(self.model.graph).path).name or str(self.model.graph.name or "Network")
+        return Path(origin_of(self.model.graph).path).name or str(self.model.graph.name or "the network")
 
     def size(self) -> str:
         groups = sum(element.kind == "risk group" for element in self.model.elements)

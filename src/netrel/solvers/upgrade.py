@@ -1,5 +1,6 @@
 """Choosing among upgrades: greedily, and then by branch and bound where that is cheap."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -11,8 +12,9 @@ from netrel.errors import TooHardError
 from netrel.solvers.gains import Assessor, Plan
 from netrel.solvers.result import Result
 
-FIRST_STEPS = 5  # of a plan that has nothing to aim at
-TIE = 1e-9  # plans whose min(R, Q) differ by less than this part are equally good
+_FIRST_STEPS = 5  # at most, in a plan that has nothing to aim at
+_WORTHWHILE = 0.01  # and none that gains less than this part of the best single upgrade
+_TIE = 1e-9  # plans whose min(R, Q) differ by less than this part are equally good
 
 _ROUNDING = 1e-12
 _PROOF_SHARE = 0.1  # of the time left
@@ -42,7 +44,10 @@ def choose(assessor: Assessor, money: int | None, target: Fraction | None) -> Ch
     aimless = money is None and (target is None or hopeless)
     finished = proven = False
     with suppress(TooHardError):
-        for plan in search.greedy(range(len(assessor.offers)), FIRST_STEPS if aimless else math.inf):
+        steps = search.greedy(
+            range(len(assessor.offers)), assessor.after(()).low.max(initial=0) * _WORTHWHILE * aimless
+        )
+        for plan in itertools.islice(steps, _FIRST_STEPS if aimless else None):
             search.best = plan
         if not aimless and money is None and not search.meets(search.best):
             search.take_everything()  # some links only help together
@@ -82,16 +87,16 @@ class _Search:
     def meets(self, plan: Plan) -> bool:
         return self.loss(plan) <= self.goal
 
-    def greedy(self, among: Sequence[int], steps: float, every: bool = False) -> Iterator[Plan]:
-        """Ever longer plans, by gain for cost. With `every`, offers that gain nothing are taken too."""
+    def greedy(self, among: Sequence[int], least: float = 0, every: bool = False) -> Iterator[Plan]:
+        """Ever longer plans, by gain for cost, of steps that gain more than `least`, or of `every` offer."""
         plan: Plan = ()
-        while len(plan) < steps and (every or not self.meets(plan)):
+        while every or not self.meets(plan):
             progress.report(f"Choosing upgrade {len(plan) + 1}")
             loss, left = self.loss(plan), self.money - self.cost(plan)
             gains = self.assessor.after(plan)
             gain, sure = gains.gain.tolist(), gains.low.tolist()
-            least = -1 if every else abs(loss) * _ROUNDING
-            choices = [at for at in among if sure[at] > least and self.costs[at] <= left and at not in plan]
+            bar = -1 if every else max(least, abs(loss) * _ROUNDING)
+            choices = [at for at in among if sure[at] > bar and self.costs[at] <= left and at not in plan]
             if not choices:
                 return
             needed = math.inf if every else loss - self.goal  # what passes the target is worth nothing
@@ -120,7 +125,7 @@ class _Search:
         return plan
 
     def _ordered(self, plan: Plan) -> Plan:
-        return max(self.greedy(sorted(plan), math.inf, every=True), key=len, default=())
+        return max(self.greedy(sorted(plan), every=True), key=len, default=())
 
     def improve(self) -> bool:
         """Search all plans that could beat the best, for a while. True if none is left."""
@@ -150,7 +155,7 @@ class _Search:
         if self.meets(self.best):
             return self.cost(self.best) - 1, self.goal
         loss = self.loss(self.best)
-        return self.money, max(self.goal, math.nextafter(loss - abs(loss) * TIE, -math.inf))
+        return self.money, max(self.goal, math.nextafter(loss - abs(loss) * _TIE, -math.inf))
 
     def _branches(self, plan: Plan, allowed: list[int]) -> Iterator[tuple[Plan, list[int]]]:
         """The plan with one more offer, and the offers that may follow, where that could beat the best."""
