@@ -27,6 +27,12 @@ def inlined(function: Callable[..., Any]) -> Any:
     return numba.njit(forceinline=True, **options)(function)
 
 
+def borrowing(function: Callable[..., Any]) -> Any:
+    """A helper that makes no arrays, so that it need not count references to the many it is lent."""
+    options = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(_nrt=False, **options)(function)
+
+
 class _Announcer(event.Listener):
     """Tells the user of compilation, and keeps its time out of the time limit."""
 
