@@ -8,6 +8,7 @@ import numpy as np
 from netrel.solvers.result import Guarantee, Result
 
 _ROUNDING = 1e-13  # relative; a smaller difference between two solves is noise
+_OPPOSITE = [0, 2, 1]  # a low bound on a rise comes from the high bound on where it starts
 
 
 class Columns(NamedTuple):
@@ -26,17 +27,16 @@ def columns(results: Iterable[Result], shape: tuple[int, ...] = ()) -> Columns:
 
 def difference(new: Columns, old: Columns) -> np.ndarray:
     """The rise in R with its bounds, taken on the side near 0, where the digits are."""
-    opposite = [0, 2, 1]
     by_fails = old.fails[..., :1] < old.works[..., :1]
     larger = np.where(by_fails, old.fails, new.works)
-    rise = larger - np.where(by_fails, new.fails, old.works)[..., opposite]
+    rise = larger - np.where(by_fails, new.fails, old.works)[..., _OPPOSITE]
     return np.where(np.abs(rise) <= _ROUNDING * larger, 0, rise)
 
 
 def relative(rise: np.ndarray, base: np.ndarray) -> np.ndarray:
     """A rise over the reliability it starts from, each with its bounds. Not finite where that is 0."""
     with np.errstate(all="ignore"):
-        return rise / np.where(rise < 0, base, base[..., [0, 2, 1]])
+        return rise / base[..., _OPPOSITE]
 
 
 def weakest(results: Iterable[Result]) -> Guarantee:

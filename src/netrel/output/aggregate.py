@@ -31,7 +31,8 @@ def aggregate_text(found: Aggregate, target: str | None, min_gain: str) -> str:
         )
     table = to_table(["links", "reliability", "unreliability", "gain (%)", "by the last (%)", ""], lines)
     if target is None:
-        advice = f"{found.advised}: one more would gain under {min_gain}"
+        gains = "would gain under" if found.guarantee == "exact" else "is not sure to gain"
+        advice = f"{found.advised}: one more {gains} {min_gain}"
     elif found.advised is not None:
         advice = f"{found.advised}: the fewest that give {target}"
     else:

@@ -15,7 +15,7 @@ Results = Mapping[str, Delivery]  # by service law; "" for the file's own laws
 
 _SHORT = 6
 _ROUTES_SHOWN = 5
-_NODES_SHOWN = 12
+_NODES_SHOWN = 40
 
 
 def delivery_text(results: Results, table: bool = True) -> str:
