@@ -25,14 +25,16 @@ class Sensitivity(NamedTuple):
     high: Floats
 
 
-def sensitivity(network: Network, chances: Sequence[Chance], limits: Limits) -> Sensitivity:
+def sensitivity(
+    network: Network, chances: Sequence[Chance], limits: Limits, parts: Parts | None = None
+) -> Sensitivity:
     """Elements that always or never work are ranked too. Raises TooHardError where bounds do not close."""
     if limits.method == "sampling":
         raise InputError("Sampling gives no importance. Use the method auto, factoring or elimination.")
     check_method(network, limits)
     budget = limits.start()
     try:
-        parts = Parts(network, limits, budget)
+        parts = parts or Parts(network, limits, budget)
         solution = Solution(parts, chances, budget, recorded=True)
         if not solution.narrow(may_give_up=True):
             raise TooHardError("The network is too wide to bound at these probabilities within the limits.")
