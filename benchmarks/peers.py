@@ -8,7 +8,7 @@ import netrel
 from benchmarks import jobs, networks
 from benchmarks.harness import Timing, agreed, heading, measure, megabytes, ratio, row
 from benchmarks.networks import Case
-from netrel.output.figures import new_figure, save_figure
+from netrel.output import figures
 
 TOOLS = ("netrel", "RePyability", "Graphillion")
 _COLUMNS = ("Network", "Nodes / links", *TOOLS, "RePyability / netrel", "Graphillion / netrel")
@@ -51,17 +51,19 @@ def grids(args: Namespace) -> None:
 
 
 def _plot(curves: dict[int, list[Timing]], path: str) -> None:
-    figure = new_figure()
-    axes = figure.add_subplot()
-    for at, tool in enumerate(TOOLS):
-        done = {side: t[at].seconds for side, t in curves.items() if at < len(t) and not t[at].stopped}
-        axes.semilogy(list(done), list(done.values()), "o-", label=tool)
-    axes.set(
-        xlabel="nodes along one side of the grid", ylabel="seconds", title="Exact two-terminal reliability"
-    )
-    axes.grid(alpha=0.3)
-    axes.legend()
-    save_figure(figure, path)
+    with figures.drawing() as figure:
+        axes = figure.add_subplot()
+        for at, tool in enumerate(TOOLS):
+            done = {side: t[at].seconds for side, t in curves.items() if at < len(t) and not t[at].stopped}
+            axes.semilogy(list(done), list(done.values()), "o-", label=tool)
+        axes.set(
+            xlabel="nodes along one side of the grid",
+            ylabel="seconds",
+            title="Exact two-terminal reliability",
+        )
+        axes.grid(alpha=0.3)
+        axes.legend()
+        figures.save(figure, path)
 
 
 def real(args: Namespace) -> None:

@@ -72,7 +72,8 @@ def long(args: Namespace) -> None:
     for rows, columns in [(2, 100_000), (4, 42_850)]:
         cases = [networks.grid(rows, length, 0.001) for length in (columns // 10, columns)]
         short, full = (measure(jobs.exact, case, _CAP, networks.grid(6, 6)) for case in cases)
-        growth = f"{full.seconds / short.seconds:.1f}x the time, {full.peak_bytes / short.peak_bytes:.1f}x the memory"
+        slower, larger = full.seconds / short.seconds, full.peak_bytes / short.peak_bytes
+        growth = f"{slower:.1f}x the time, {larger:.1f}x the memory"
         row(cases[1].name, f"{cases[1].graph.number_of_edges():,}", full, megabytes(full), growth)
 
 

@@ -104,7 +104,7 @@ def _note_assumptions(model: Model, network: Network) -> None:
         model.note(f"{len(blank):,} of {len(model.links):,} links have the reliability p.")
     if perfect := len(model.nodes) - sum(element.kind == "node" for element in model.elements):
         model.note(
-            f"{perfect:,} of {len(model.nodes):,} nodes have no value and never fail; --node-p gives them one."
+            f"{perfect:,} of {len(model.nodes):,} nodes have no value and never fail; --node-p gives one."
         )
     reached = network.reached(network.terminals[:1])
     if apart := [model.node_name(node) for node in network.terminals if node not in reached]:

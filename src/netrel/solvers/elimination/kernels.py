@@ -8,17 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from netrel.solvers.compiling import inlined, kernel
-from netrel.solvers.elimination.lanes import digest, equal, lane, load, prefetch, some, store
-from netrel.solvers.elimination.rows import DOWN, Row, joined
+from netrel.solvers.compiling import borrowing, inlined, kernel
+from netrel.solvers.elimination.lanes import byte, digest, equal, lane, load, prefetch, some, store, where
+from netrel.solvers.elimination.rows import (
+    DOWN,
+    OPEN,
+    Row,
+    concluded,
+    decide_connected,
+    forget,
+    listed,
+    unite,
+)
 
 Array = Any
 
-BATCH = 64  # results wait this long for their index entries to reach the cache
+BATCH = 128  # pairs that go through each pass together
 
 # A step's vectors, in the order in which they are stored.
 LEFT, RIGHT, GONE, BLANK = range(4)
 
+_CACHED = 1 << 13  # a table with a larger index is worth fetching ahead
 _UNLIKELY = 1024  # the rank of a probability of 0
 _u = np.uint64  # an unsigned subscript spares numba's test for a negative one
 
@@ -60,50 +70,86 @@ def join(
     trace: Array,
     position: tuple[int, int, int, int],
     quota: int,
+    shard: int,
+    shards: int,
 ) -> tuple[int, int, int, int]:
     """Add the results of row pairs to a table, until they, `quota` or the table's room run out.
 
-    Row i of a pairs with the rows `spans[i]` of b, or with all of them if `spans` is empty. `position`
-    and the result are (row of a, its pairs done, rows in the table, all pairs done). Unless `trace` is
-    empty, it receives each pair's rows in a, b and the table.
+    Row i of a pairs with the rows `spans[i]` of b, or with all of them if `spans` is empty; b should be
+    the larger. Of the results, those whose hash falls to `shard` are kept. `position` and the result are
+    (row of a, its pairs done, rows in the table, all pairs done). Unless `trace` is empty, it receives
+    each pair's rows in a, b and the table.
     """
     i, done_of_i, count, done = position
-    shared = load(vectors, LEFT) & load(vectors, RIGHT)
-    gone, blank = load(vectors, GONE), load(vectors, BLANK)
-    results = np.empty(BATCH, rows.dtype)
-    codes = np.empty(BATCH, np.int64)
-    products = np.empty(BATCH, np.float64)
+    blank = load(vectors, BLANK)
+    shared, gone = (
+        listed(load(vectors, LEFT) & load(vectors, RIGHT), blank),
+        listed(load(vectors, GONE), blank),
+    )
+    batch, products = np.empty(BATCH, rows.dtype), np.empty(BATCH, np.float64)
+    outcomes, codes, contacts = np.empty(BATCH, np.int64), np.empty(BATCH, np.int64), np.empty(256, np.uint8)
     last = done + quota
     while i < len(a_rows) and done < last and count + BATCH <= len(rows):
         ready = 0
         while i < len(a_rows) and ready < BATCH:
             j, stop = (spans[_u(i), 0], spans[_u(i), 1]) if len(spans) else (0, len(b_rows))
             j += done_of_i
+            taken = stop - j if stop - j < BATCH - ready else BATCH - ready
             a, weight = load(a_rows, i), a_weights[_u(i)]
-            while j < stop and ready < BATCH:
-                row = joined(a, load(b_rows, j), shared, gone, blank, has_all_terminals)
-                store(results, ready, row)
-                codes[_u(ready)] = code = digest(row)
-                prefetch(index, _home(code, len(index)))
-                products[_u(ready)] = weight * b_weights[_u(j)]
-                if len(trace):
-                    trace[_u(done + ready), 0] = i
-                    trace[_u(done + ready), 1] = j
-                ready += 1
-                done_of_i += 1
-                j += 1
-            if j == stop:
-                i += 1
-                done_of_i = 0
+            down, outcome = equal(a, DOWN), lane(a, 0)
+            for k in range(taken):
+                store(batch, ready + k, where(down, DOWN, load(b_rows, j + k)))
+                outcomes[_u(ready + k)] = min(outcome, byte(b_rows, j + k, 0))
+                products[_u(ready + k)] = weight * b_weights[_u(j + k)]
+            for k in range(taken if len(trace) else 0):
+                trace[_u(done + ready + k), 0], trace[_u(done + ready + k), 1] = i, j + k
+            if outcome == OPEN and taken:
+                unite(batch, ready, ready + taken, a, shared, blank, contacts)
+            ready += taken
+            i, done_of_i = (i + 1, 0) if j + taken == stop else (i, done_of_i + taken)
+        if has_all_terminals:
+            decide_connected(batch, outcomes, ready)
+        for slot in gone:
+            forget(batch, outcomes, ready, slot, blank)
+        kept = 0
         for k in range(ready):
-            weights[_u(count)] = 0.0
-            at = _locate(load(results, k), codes[_u(k)], rows, index, count)
-            weights[_u(at)] += products[_u(k)]
-            count += at == count
-            if len(trace):
-                trace[_u(done + k), 2] = at
+            row = concluded(load(batch, k), outcomes[k])
+            code = digest(row)
+            store(batch, kept, row)
+            codes[_u(kept)], products[_u(kept)] = code, products[k]
+            kept += (code & 0xFFFF) * shards >> 16 == shard
+        count = _add(batch, products, codes, kept, rows, weights, index, count)
+        for k in range(ready if len(trace) else 0):
+            trace[_u(done + k), 2] = codes[k]
         done += ready
     return i, done_of_i, count, done
+
+
+@borrowing
+def _add(
+    batch: Array,
+    products: Array,
+    codes: Array,
+    size: int,
+    rows: Array,
+    weights: Array,
+    index: Array,
+    count: int,
+) -> int:
+    """Add a batch to a table of `count` rows, and return its new count. `codes` become the positions."""
+    if len(index) > _CACHED:
+        for k in range(size):
+            prefetch(index, _home(codes[k], len(index)))
+        for k in range(size):
+            likely = (index[_u(_home(codes[k], len(index)))] & (len(index) - 1)) - 1
+            prefetch(rows, likely)
+            prefetch(weights, likely)
+    for k in range(size):
+        weights[_u(count)] = 0.0
+        codes[k] = at = _locate(load(batch, k), codes[k], rows, index, count)
+        weights[_u(at)] += products[k]
+        count += at == count
+    return count
 
 
 @kernel

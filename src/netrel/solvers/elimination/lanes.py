@@ -101,6 +101,17 @@ def lane(_: Any, vector: Any, at: Any) -> Any:
 
 
 @intrinsic
+def byte(_: Any, array: Any, at: Any, position: Any) -> Any:
+    """One lane of array[at], straight from memory."""
+
+    def build(builder: Any, data: Any, index: Any, offset: Any) -> Any:
+        start = builder.bitcast(_address(builder, data, index, array.dtype.size), _I8.as_pointer())
+        return builder.zext(builder.load(builder.gep(start, [offset])), _I64)
+
+    return _emit(types.int64, (array, at, position), build)
+
+
+@intrinsic
 def equal(_: Any, vector: Any, other: Any) -> Any:
     """The mask of the lanes that equal `other`, a vector or one byte."""
     return _emit(

@@ -18,6 +18,7 @@ from netrel.errors import TooHardError
 from netrel.model.network import Network, Term
 from netrel.solvers.compiling import inlined, kernel
 from netrel.solvers.elimination.kernels import Array
+from netrel.solvers.elimination.leaves import leaves_of
 from netrel.solvers.elimination.planner import PAIRS_PER_SECOND, Planner
 from netrel.solvers.elimination.tables import thread_count
 from netrel.solvers.elimination.tape import LEFT_AT, OUT_AT, OUT_SIZE, PAIRS_END, RIGHT_AT, Tape, record
@@ -38,7 +39,7 @@ _u = np.uint64
 
 def eliminate_exactly(core: Network, works: Mapping[Term, Polynomial], budget: Budget) -> Polynomial:
     """R of a reduced core, as an `fmpq_poly` like the probability that each of its terms works."""
-    planner = Planner(core)
+    planner = Planner(leaves_of(core))
     leaves = [works[term] for term in planner.leaves.terms]
     # Scaled by its denominator, each leaf weighs whole numbers in the columns WORKS, FAILS and SURE.
     weights = [(leaf.numer(), leaf.denom() - leaf.numer(), fmpz_poly([leaf.denom()])) for leaf in leaves]

@@ -14,11 +14,11 @@ from netrel.model.network import ALWAYS, Network
 from netrel.solvers.bounds import UNKNOWN, Bounds
 from netrel.solvers.compiling import kernel
 from netrel.solvers.elimination.kernels import BLANK, GONE, LEFT, RIGHT, Array
-from netrel.solvers.elimination.lanes import equal, first, lane, load, some
+from netrel.solvers.elimination.lanes import equal, first, lane, load, some, store, where
 from netrel.solvers.elimination.leaves import NONE, leaves_of
 from netrel.solvers.elimination.narrowing import Core, Narrowing
 from netrel.solvers.elimination.plan import Plan
-from netrel.solvers.elimination.rows import DOWN, OPEN, united
+from netrel.solvers.elimination.rows import DOWN, OPEN, listed, unite
 from netrel.solvers.elimination.run import Outcome, Run
 from netrel.solvers.limits import Budget
 
@@ -83,13 +83,18 @@ def _pass_back(
     totals: Array,
 ) -> tuple[Array, Array]:
     """The two inputs' `outside` from the result's. Nodes that the step forgets are added to `totals`."""
-    left, right, gone = load(vectors, LEFT), load(vectors, RIGHT), load(vectors, GONE)
+    gone, blank = load(vectors, GONE), load(vectors, BLANK)
+    shared = listed(load(vectors, LEFT) & load(vectors, RIGHT), blank)
+    united, contacts = np.empty(1, a_rows.dtype), np.empty(256, np.uint8)
     for_a, for_b = np.zeros((len(a_rows), len(occupants), 2)), np.zeros((len(b_rows), len(occupants), 2))
     for pair in range(len(trace)):
         i, j, out = trace[pair, 0], trace[pair, 1], trace[pair, 2]
         a, b = load(a_rows, i), load(b_rows, j)
         is_open = lane(a, 0) == OPEN and lane(b, 0) == OPEN
-        row = united(a, b, left & right, load(vectors, BLANK)) if is_open else a
+        store(united, 0, where(equal(b, DOWN), DOWN, a))
+        if is_open:
+            unite(united, 0, 1, b, shared, blank, contacts)
+        row = load(united, 0)
         for slot in range(len(occupants)):
             if slot and occupants[slot] == NONE:
                 continue

@@ -94,7 +94,7 @@ class Run:
     def _join(self, step: int, left: Table, right: Table, joiner: Joiner) -> Table:
         """Join two tables as the plan's step says."""
         vectors = self.plan.vectors[step]
-        swapped = len(left.rows) < len(right.rows)
+        swapped = len(left.rows) > len(right.rows)
         a, b = (right, left) if swapped else (left, right)
         spans, order, pairs = EVERY_ROW, None, len(a.rows) * len(b.rows)
         if self._matching:

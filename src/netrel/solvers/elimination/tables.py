@@ -16,7 +16,7 @@ NO_TRACE = np.zeros((0, 3), np.int32)
 
 _QUOTA = 1 << 21  # pairs between two looks at the clock and at Ctrl-C
 _WORTH_THREADS = 60_000  # pairs
-_MOST_THREADS = 4  # merging their tables is serial, so more gain little
+_MOST_THREADS = 4  # each repeats part of the work, so more gain little
 _LOAD = 0.6
 
 
@@ -47,52 +47,81 @@ def thread_count() -> int:
 
 
 class _Sum:
-    """A table in the making."""
+    """One shard of a table in the making."""
 
-    def __init__(self, dtype: np.dtype, expected: int) -> None:
+    def __init__(self, join: Join, expected: int, shard: int = 0, shards: int = 1) -> None:
+        self.join, self.shard, self.shards = join, shard, shards
         self.count = 0
-        self._allocate(dtype, expected)
+        self._allocate(expected // shards)
 
-    def _allocate(self, dtype: np.dtype, expected: int) -> None:
+    def _allocate(self, expected: int) -> None:
         size = 1 << int((expected + BATCH) / _LOAD).bit_length()
-        room = int(size * _LOAD) + 1
-        self.rows, self.weights, self.index = np.empty(room, dtype), np.empty(room), np.zeros(size, np.int32)
+        self.room = int(size * _LOAD) + 1
+        # The first shard can take in the others. Pages that stay untouched cost nothing.
+        rows = self.room * (self.shards if self.shard == 0 else 1)
+        self.rows, self.weights = np.empty(rows, self.join.a_rows.dtype), np.empty(rows)
+        self.index = np.zeros(size, np.int32)
 
-    @property
-    def table(self) -> Table:
-        return Table(self.rows[: self.count], self.weights[: self.count])
+    def _add(self, join: Join, trace: Array, position: tuple[int, ...], quota: int) -> tuple[int, ...]:
+        i, done_of_i, _, done = position
+        table = self.rows[: self.room], self.weights, self.index
+        position = kernels.join(
+            *join, *table, trace, (i, done_of_i, self.count, done), quota, self.shard, self.shards
+        )
+        self.count = position[2]
+        return position
 
-    def add(self, join: Join, trace: Array, tick: Callable[["_Sum", int, int], None]) -> None:
-        """Add all pairs of `join`. `tick` hears of the pairs done and of the bytes needed."""
-        i = done_of_i = done = 0
+    def fill(self, trace: Array, tick: Callable[[int, int, int], None]) -> "_Sum":
+        """Add all pairs. `tick` hears of the shard, the pairs it has just done, and the bytes it needs."""
+        position: tuple[int, ...] = (0, 0, 0, 0)
         while True:
-            position, before = (i, done_of_i, self.count, done), done
-            i, done_of_i, self.count, done = kernels.join(
-                *join, self.rows, self.weights, self.index, trace, position, _QUOTA
-            )
-            if i == len(join.a_rows):
-                return
-            full = self.count + BATCH > len(self.rows)
-            needed = self.index.nbytes + (self.count + _QUOTA // 8) * (self.rows.itemsize + 8)
-            tick(self, done - before, 2 * needed if full else needed)
-            if full:
-                old, self.count = self.table, 0
+            before, position = position[3], self._add(self.join, trace, position, _QUOTA)
+            if position[0] == len(self.join.a_rows):
                 del self.index
-                self._allocate(old.rows.dtype, len(old.rows) * 3 // 2)
-                self.add(_copying(old, join.vectors), NO_TRACE, lambda *_: None)
-                del old
+                return self
+            full = self.count + BATCH > self.room
+            needed = self.index.nbytes + self.count * (self.rows.itemsize + 8)
+            tick(self.shard, position[3] - before, needed * 2 if full else needed * 5 // 4)
+            if full:
+                self._grow()
 
+    def _grow(self) -> None:
+        """Move to a larger index, by a join with one blank row that shares and forgets nothing."""
+        idle = np.zeros_like(self.join.vectors)
+        idle[BLANK] = self.join.vectors[BLANK]
+        copy = Join(
+            idle[BLANK:],
+            np.ones(1),
+            self.rows[: self.count],
+            self.weights[: self.count],
+            EVERY_ROW,
+            idle,
+            False,
+        )
+        del self.index
+        self._allocate(self.room * 3 // 2)
+        self.count = 0
+        self._add(copy, NO_TRACE, (0, 0, 0, 0), len(copy.b_rows))
 
-def _copying(table: Table, vectors: Array) -> Join:
-    """A join that changes nothing: with one blank row, and no slot shared or forgotten."""
-    idle = np.zeros_like(vectors)
-    idle[BLANK] = vectors[BLANK]
-    return Join(*table, idle[BLANK:], np.ones(1), EVERY_ROW, idle, False)
+    def absorb(self, other: "_Sum") -> None:
+        """Append a finished shard."""
+        end = self.count + other.count
+        if end > len(self.rows):
+            self.rows, self.weights = (
+                np.resize(side[: self.count], end) for side in (self.rows, self.weights)
+            )
+        self.rows[self.count : end].view(np.uint8)[:] = other.rows[: other.count].view(np.uint8)
+        self.weights[self.count : end] = other.weights[: other.count]
+        self.count = end
 
 
 @dataclass
 class Joiner:
-    """Runs joins. `check` gets the pairs just done and the bytes in use, and raises to stop."""
+    """Runs joins. `check` gets the pairs just done and the bytes in use, and raises to stop.
+
+    In a large join every thread works out every pair, which is the cheap part, and sums its own share of
+    the results. Each row is thus summed in the same order whatever the number of threads.
+    """
 
     check: Callable[[int, int], None]
 
@@ -109,40 +138,24 @@ class Joiner:
             self._pool.shutdown()
 
     def __call__(self, join: Join, pairs: int, trace: Array) -> Table:
-        expected = min(pairs, max(2000, 3 * len(join.a_rows) // 2))
+        expected = min(pairs, max(2000, len(join.b_rows) * 5 // 4))
         if pairs < _WORTH_THREADS or self._threads == 1 or len(trace):
-            total = self._sum(join, expected, trace)
+            total = _Sum(join, expected).fill(trace, self._tick)
         else:
             self._pool = self._pool or ThreadPoolExecutor(self._threads - 1)
-            ours, *theirs = self._parts(join)
-            futures = [self._pool.submit(self._part, part, expected * 2 // 3) for part in theirs]
-            total = self._sum(ours, expected, NO_TRACE)
+            futures = [
+                self._pool.submit(_Sum(join, expected, shard, self._threads).fill, NO_TRACE, self._tick)
+                for shard in range(1, self._threads)
+            ]
+            total = _Sum(join, expected, 0, self._threads).fill(NO_TRACE, self._tick)
             while futures:
-                total.add(_copying(futures.pop(0).result(), join.vectors), NO_TRACE, self._tick)
+                total.absorb(futures.pop(0).result())
         self._bytes.clear()
-        return total.table
+        return Table(total.rows[: total.count], total.weights[: total.count])
 
-    def _part(self, join: Join, expected: int) -> Table:
-        return self._sum(join, expected, NO_TRACE).table
-
-    def _sum(self, join: Join, expected: int, trace: Array) -> _Sum:
-        total = _Sum(join.a_rows.dtype, expected)
-        total.add(join, trace, self._tick)
-        return total
-
-    def _parts(self, join: Join) -> list[Join]:
-        """The rows of a, cut into runs with equally many pairs."""
-        shares = np.linspace(0, 1, self._threads + 1)[1:-1]
-        if len(join.spans):
-            pairs = np.cumsum(join.spans[:, 1] - join.spans[:, 0])
-            cuts = np.searchsorted(pairs, shares * pairs[-1]).tolist()
-        else:
-            cuts = (shares * len(join.a_rows)).astype(int).tolist()
-        runs = map(slice, [0, *cuts], [*cuts, None])
-        return [Join(join.a_rows[r], join.a_weights[r], *join[2:4], join.spans[r], *join[5:]) for r in runs]
-
-    def _tick(self, total: _Sum, pairs: int, needed: int) -> None:
+    def _tick(self, shard: int, pairs: int, needed: int) -> None:
         if self._stopped:
             raise InterruptedError
-        self._bytes[id(total)] = needed
-        self.check(pairs, sum(list(self._bytes.values())))
+        self._bytes[shard] = needed
+        if shard == 0:
+            self.check(pairs, sum(list(self._bytes.values())))
