@@ -104,7 +104,7 @@ class Narrowing:
     def solve_if_cheap(self, pairs: float = CHEAP) -> bool:
         """Try for the exact answer if that should take at most so many pairs, beyond a few for each link."""
         pairs += 1000 * len(self.table)
-        plan = None if self._exact_failed else self.core.exact_plan(pairs)
+        plan = None if self._exact_failed or self.budget.remaining < 0 else self.core.exact_plan(pairs)
         if plan is not None and plan.cost <= pairs:
             try:
                 self.run(plan, 0.0, _OVERRUN * pairs)
@@ -117,13 +117,13 @@ class Narrowing:
         if not self._routes_tried and self.bounds.best.fails < width:
             self._add_routes(width)
             return
-        plan = self.core.bounded_plan
         threshold = self._next_threshold(width)
         costly = self._rounds and (threshold is None or self._rounds[-1].pairs > _EVIDENCE)
         if costly and self.solve_if_cheap(self._work_to(width)):
             return
         try:
-            if plan is None or threshold is None:
+            self.budget.check()
+            if threshold is None or (plan := self.core.bounded_plan) is None:
                 raise TooHardError
             started = self.budget.now()
             outcome = self.run(plan, threshold, math.inf)
