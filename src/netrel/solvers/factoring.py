@@ -2,14 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Generator, Hashable
+from collections.abc import Generator, Hashable, Mapping
 
 from netrel import progress
 from netrel.errors import TooHardError
-from netrel.model.network import ALWAYS, NEVER, Link, Network, Term
+from netrel.model.network import ALWAYS, NEVER, Network, Term
 from netrel.solvers.circuit import Circuit
 from netrel.solvers.events import Event, Listener
 from netrel.solvers.limits import Budget
+from netrel.solvers.pivots import choose_pivot, sweep_of
 from netrel.solvers.reduce import reduce
 
 _BYTES_PER_LINK = 250  # what one link of a remembered subproblem costs, gates included
@@ -23,8 +24,9 @@ def factor(
     `effort` caps the links in all subproblems together: a measure of work that does not depend on the
     clock. Subproblems are generators on a stack of our own, so depth is no limit.
     """
+    places = sweep_of(core)
     solved: dict[Hashable, Term] = {}
-    stack = [(_identity(core), _branch(core, circuit, listener))]
+    stack = [(_identity(core), _branch(core, places, circuit, listener))]
     remembered = 0
     answer: Term | None = None
     while stack:
@@ -42,7 +44,7 @@ def factor(
                 raise TooHardError(f"Factoring did not end within {len(solved) + len(stack):,} pivots.")
             budget.check(remembered * _BYTES_PER_LINK)
             progress.report("Factoring")
-            stack.append((identity, _branch(smaller, circuit, listener)))
+            stack.append((identity, _branch(smaller, places, circuit, listener)))
         elif listener:
             listener(Event("recall", answer, cores=[smaller]))
     assert answer is not None
@@ -50,13 +52,25 @@ def factor(
 
 
 def _identity(core: Network) -> Hashable:
-    source = core.terminals[0] if core.directed else None
-    return frozenset(core.links), frozenset(core.failing.items()), frozenset(core.terminals), source
+    """The core with no names for its nodes, which depend on the contractions that led to it."""
+    around: dict[int, list[Hashable]] = defaultdict(list)
+    for link in core.links:
+        u, v, term, groups, one_way = link
+        # A term belongs to one link only, unless it is ALWAYS.
+        name = link if term == ALWAYS else (term, groups) if groups else term
+        around[u].append(("from", name) if one_way else name)
+        around[v].append(name)
+    roles: dict[int, Hashable] = {**dict.fromkeys(core.terminals, "terminal"), **core.failing}
+    if core.directed:
+        roles[core.terminals[0]] = "source"
+    return frozenset([(frozenset(names), roles.get(node)) for node, names in around.items()])
 
 
-def _branch(core: Network, circuit: Circuit, listener: Listener) -> Generator[Network, Term, Term]:
+def _branch(
+    core: Network, places: Mapping[int, int], circuit: Circuit, listener: Listener
+) -> Generator[Network, Term, Term]:
     """Yields the cores that one pivot leaves, and is sent their terms."""
-    on = choose_pivot(core)
+    on = choose_pivot(core, places)
     if listener:
         listener(Event("pivot", on, cores=[core]))
     outcomes = []
@@ -74,29 +88,3 @@ def _branch(core: Network, circuit: Circuit, listener: Listener) -> Generator[Ne
     if listener:
         listener(Event("combine", term, [on, *outcomes]))
     return term
-
-
-def choose_pivot(core: Network) -> Term:
-    """The two-way link after which most reductions follow, or first the ends and groups it depends on.
-
-    There always is one, since reduction makes the links out of the source two-way.
-    """
-    neighbours: dict[int, set[int]] = defaultdict(set)
-    for u, v, *_ in core.links:
-        neighbours[u].add(v)
-        neighbours[v].add(u)
-    terminals = set(core.terminals)
-
-    def freed_by_deletion(node: int) -> int:
-        if node not in terminals:
-            return len(neighbours[node]) == 3
-        return 3 * (len(neighbours[node]) == 2 and neighbours[node] <= terminals)
-
-    def promise(link: Link) -> tuple[int, ...]:
-        near_u, near_v = neighbours[link.u], neighbours[link.v]
-        follows = freed_by_deletion(link.u) + freed_by_deletion(link.v) + len(near_u & near_v)
-        return follows, -len(near_u) - len(near_v), -link.u, -link.v
-
-    link = max((link for link in core.links if not link.one_way), key=promise)
-    ends = [core.failing[end] for end in link[:2] if end in core.failing]
-    return [*sorted(link.groups), *ends, link.term][0]

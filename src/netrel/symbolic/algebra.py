@@ -14,7 +14,7 @@ from netrel.model.chance import Chance
 from netrel.model.laws import ONE, Law
 from netrel.model.model import Model, Terminals
 from netrel.model.network import ALWAYS, NEVER, Network, Term
-from netrel.model.parameters import Resolver
+from netrel.model.parameters import BUILT_IN, Resolver
 from netrel.model.quantities import Parameter
 from netrel.solvers.limits import Budget
 from netrel.solvers.options import Options, split
@@ -117,6 +117,7 @@ def _link_symbols(model: Model) -> dict[str, Term]:
     """A link keeps a parameter that is its alone. Others are named after their ids, or else numbered."""
     links = model.elements[: len(model.links)]
     uses = Counter(name for element in model.elements for name in element.law.parameters)
+    uses.update(BUILT_IN)  # these stand for every link
     keys = [link.key[2] for link in links]
     by_id = [f"p{key}" if str(key).isdecimal() else f"p_{key}" for key in keys]
     fit = all(isinstance(key, str) for key in keys) and all(map(str.isidentifier, by_id))

@@ -118,7 +118,7 @@ class _Replay:
     def _check_pace(self, seconds: float, turns: float) -> None:
         if seconds * turns > _HOPELESS * self.budget.remaining > 0:
             raise TooHardError(
-                f"It would take about {seconds * turns:,.0f} s, and the time limit is {self.budget.seconds:g} s."
+                f"It would take about {seconds * turns:,.0f} s, over the limit of {self.budget.seconds:g} s."
             )
 
     def _batch(self, start: int, cells: Array) -> Array:

@@ -1,0 +1,60 @@
+"""A derivation must say the right things, and its equations must give the right number."""
+
+import math
+
+import networkx as nx
+import pytest
+from oracle import TOPOLOGIES, enumerated, random_case
+
+import netrel
+
+
+def worked_out(explanation, values):
+    """Work through the printed equations. All sides of each, and all uses of a name, must agree."""
+    known = dict(values) | {"q" + name[1:]: 1 - value for name, value in values.items()}
+    for step in explanation.steps:
+        if step.equation and step.kind not in ("where", "recall"):
+            name, *sides = step.equation.replace("...", "").split(" = ")
+            for side in sides:
+                value = eval(side, {}, known)
+                before = known.setdefault(name, value) if name[0] == "R" else eval(name, {}, known)
+                assert math.isclose(before, value, abs_tol=1e-10), step
+    return known["R"]
+
+
+@pytest.mark.parametrize("each", [False, True])
+def test_the_equations_give_the_enumerated_value(each):
+    for seed in range(100):
+        graph, terminals = random_case(seed, groups=seed % 2, one_way=seed % 3 == 0)
+        values = {f"p{k}": float(p) for k, (*_, p) in enumerate(graph.edges(data="p"), 1)}
+        explanation = netrel.explain(graph, terminals, each, max_steps=10_000)
+        assert explanation.complete
+        assert worked_out(explanation, values) == pytest.approx(float(enumerated(graph, terminals)), abs=1e-9)
+
+
+def test_the_bridge_pivots_on_its_cross_link():
+    steps = netrel.explain(netrel.load(TOPOLOGIES / "bridge.graphml"), defaults=False).steps
+    assert [step.text for step in steps if step.kind in ("pivot", "case")] == [
+        "Pivot on S2-S3.",
+        "If S2-S3 works:",
+        "If S2-S3 fails:",
+    ]
+    merges = [(step.kind, step.depth) for step in steps if step.kind in ("series", "parallel")]
+    assert merges == [(kind, 1) for kind in ["parallel"] * 2 + ["series"] * 3 + ["parallel"]]
+
+
+def test_a_long_derivation_is_cut_with_a_note():
+    explanation = netrel.explain(nx.grid_2d_graph(20, 20), "all", max_steps=30)
+    assert not explanation.complete
+    assert len(explanation.steps) <= 32
+    assert "Cut after 30 steps" in str(explanation).splitlines()[-1]
+    with pytest.raises(netrel.InputError, match="max_steps"):
+        netrel.explain(nx.path_graph(2), "all", max_steps=0)
+
+
+def test_labels_stay_text_in_latex():
+    label = r"$x^$ \input{a}_50%"
+    graph = nx.Graph([(label, "b")])
+    for result in (netrel.explain(graph, "all"), netrel.named_formula(graph, "all", each=True)):
+        assert label in str(result)
+        assert r"\$x\^{}\$ \textbackslash{}input\{a\}\_50\%" in result._repr_latex_()
