@@ -100,6 +100,13 @@ def test_the_search_beats_the_greedy_plan_with_or_without_an_executor():
     assert netrel.upgrade(graph, "all").rows[0].name == "0-1"
 
 
+def test_worker_processes_give_the_serial_plan():
+    arguments = ["upgrade", str(TOPOLOGIES / "germany50.graphml"), "--all", "-q", "0.001", "--budget", "2"]
+    arguments += ["--time-limit", "inf"]
+    serial, spread = (CliRunner().invoke(cli, arguments + jobs).stdout for jobs in ([], ["--jobs", "2"]))
+    assert serial == spread and "greedy" not in serial and "Bremen-Bremerhaven" in serial
+
+
 def test_links_that_only_help_together():
     graph = nx.empty_graph(3)
     plan = netrel.upgrade(graph, [0, 2], p=0.9, target=0.8, candidates=[(0, 1), (1, 2), (1, 2)])

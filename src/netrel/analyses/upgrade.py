@@ -134,11 +134,13 @@ def upgrade(
     chances, items = offers_of(model, Names(graph), added, double or alone)
     unit = whole_units(items)
     offers = [Offer(item.term, item.better, int(item.cost / unit)) for item in items]
-    assessor = Assessor(network, chances, offers, limits, executor)
     try:
+        assessor = Assessor(network, chances, offers, limits, executor)
         choice = choose(assessor, None if money is None else int(money / unit), goal)
     except TooHardError as error:
-        raise TooHardError(f"Upgrades cannot be ranked in a third of the time limit. {error}") from None
+        raise TooHardError(
+            f"Upgrades cannot be ranked; one solve gets a third of the time. {error}"
+        ) from None
     steps = _steps(model, assessor, items, choice)
     results = [assessor.after(()).result, *(step.result for step in steps)]
     _explain(model, choice, money is not None)

@@ -22,7 +22,7 @@ from netrel.output.layout import Points, lay_out
 
 NUMBERED = 10
 
-_WIDTH = 9.6
+_LEAST_WIDTH, _WIDTH = 7.5, 9.6  # inches
 _DECADES = 4
 _MOST_NAMED = 70
 _GREY, _INK, _NEW = "#c5ccd6", "#1c2430", "#0b7a66"
@@ -43,7 +43,8 @@ def topology(findings: Findings) -> Iterator[Figure]:
     points, girth = lay_out(findings.model)
     across, up = np.ptp(points, axis=0)
     height = min(max(_WIDTH * up / (across or 1) * 0.9, 2.5), 8.0 if girth else 5.8)
-    with drawing(_WIDTH, height + 0.9) as figure:
+    width = min(max(height * across / (up or 1) + 1, _LEAST_WIDTH), _WIDTH) if girth else _WIDTH
+    with drawing(width, height + 0.9) as figure:
         _Drawing(findings, figure, points, girth).draw()
         yield figure
 

@@ -25,12 +25,12 @@ class Labeller:
 
     def badge(self, spot: Points, text: str) -> None:
         """A number in a disc, on the spot if that is free, else beside it."""
-        ways = np.concatenate([[(0, 0)], _WAYS * (self.radius + 8), _WAYS * (self.radius + 20)])
+        ways = np.concatenate([[(0, 0)], *(_WAYS * (self.radius + gap) for gap in (8, 22, 38))])
         offset, _ = self._place(spot, ways, np.array([7.0, 7.0]))
         disc = {"boxstyle": "circle,pad=0.22", "facecolor": _INK, "edgecolor": "white", "linewidth": 0.8}
         stem = {"arrowstyle": "-", "color": _INK, "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
-        far = {"arrowprops": stem} if np.hypot(*offset) > self.radius + 15 else {}
-        self._write(text, spot, offset, size=7.5, color="white", weight="bold", bbox=disc, **far)
+        self.axes.annotate("", spot, offset, textcoords="offset points", arrowprops=stem, zorder=2.5)
+        self._write(text, spot, offset, size=7.5, color="white", weight="bold", bbox=disc)
 
     def name(self, spot: Points, text: str, size: float, needed: bool) -> None:
         """A name beside the spot. One that is not `needed` is left out if there is no room."""
@@ -50,7 +50,8 @@ class Labeller:
             covered[:, : self.marks].sum(axis=1) + 5 * covered[:, self.marks :].sum(axis=1) + 20 * outside
         )
         crossed = (np.abs(centres[:, None] - self.lines) < half).all(axis=2).sum(axis=1)
-        best = int(np.argmin(clashes + (offsets.any(axis=1) * (1 + crossed)) / (len(self.lines) + 2)))
+        rings = np.round(np.hypot(*offsets.T) / (half.max() + 8))
+        best = int(np.lexsort((crossed, rings, offsets.any(axis=1), clashes))[0])
         if needed or not clashes[best]:
             self.boxes = np.vstack([self.boxes, [*centres[best], *half]])
         return offsets[best], not clashes[best]

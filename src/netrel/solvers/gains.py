@@ -6,7 +6,6 @@ the change in its chance. A link that does not exist yet is one that never works
 
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,6 +16,7 @@ from netrel.model.chance import Chance
 from netrel.model.network import NEVER, Network, Term
 from netrel.solvers.auto import solve
 from netrel.solvers.limits import Budget, Limits
+from netrel.solvers.parts import Parts, check_method
 from netrel.solvers.result import Result
 from netrel.solvers.sensitivity import Floats, sensitivity
 from netrel.solvers.spread import spread
@@ -24,7 +24,7 @@ from netrel.solvers.spread import spread
 Plan = tuple[int, ...]  # positions in the list of offers, in the order of buying
 
 _SHARE = 1 / 3  # of the time left, for one solve
-_TRIAL_SECONDS = 2
+_TRIAL_SECONDS = 3
 
 
 class Offer(NamedTuple):
@@ -54,6 +54,8 @@ class _Question(NamedTuple):
     network: Network
     chances: Sequence[Chance]
     offers: Sequence[Offer]
+    parts: Parts | None = None  # reduced and planned once, for all passes
+    apart: Sequence[int] = ()  # the offers that are left out of the passes
 
     def chances_after(self, plan: Iterable[int]) -> list[Chance]:
         better = {self.offers[at].term: self.offers[at].better for at in plan}
@@ -71,30 +73,38 @@ class Assessor:
         limits: Limits,
         executor: Executor | None,
     ) -> None:
+        check_method(network, limits)
         self.question, self.offers = _Question(network, chances, offers), offers
         self.limits, self.budget, self.executor = limits, limits.start(), executor
         self._known: dict[frozenset[int], Gains] = {}
+        absent = [at for at, offer in enumerate(offers) if not chances[offer.term].works]
+        if not absent:
+            self.question = self.question._replace(parts=Parts(network, limits, self.budget.share(_SHARE)))
+            return
         # Absent links can make a network too wide for an exact pass, and a bounded one drops just the
         # states in which they work. Then each is left out of the pass, and gets a solve of its own.
-        self._apart = [at for at, offer in enumerate(offers) if not chances[offer.term].works]
-        if self._apart and limits.method != "sampling":
-            with suppress(TooHardError):
-                trial = _within(replace(limits, rtol=0), self.budget.share(_SHARE, _TRIAL_SECONDS / _SHARE))
-                self._known[frozenset()] = _gains(self.question, trial, [], None, ())
-                self._apart = []
-                self.limits = replace(limits, rtol=0)
+        try:
+            exact, trial = replace(limits, rtol=0), self.budget.share(_SHARE, _TRIAL_SECONDS)
+            whole = self.question._replace(parts=Parts(network, exact, trial.share(_SHARE)))
+            self._known[frozenset()] = _gains(whole, _within(exact, trial), None, ())
+            self.question, self.limits = whole, exact
+        except TooHardError:
+            self.question = self.question._replace(apart=absent)
 
     def after(self, plan: Plan) -> Gains:
         """The gains once `plan` is bought."""
         if frozenset(plan) not in self._known:
             limits = _within(self.limits, self.budget)
-            self._known[frozenset(plan)] = _gains(self.question, limits, self._apart, self.executor, plan)
+            self._known[frozenset(plan)] = _gains(self.question, limits, self.executor, plan)
         return self._known[frozenset(plan)]
 
     def prepare(self, plans: Iterable[Plan], budget: Budget) -> None:
         """Work out several plans side by side."""
         new = [plan for plan in plans if frozenset(plan) not in self._known]
-        shared = self.question, _within(self.limits, budget), self._apart, None
+        question = self.question
+        if self.executor is not None and question.parts and question.parts.cores:
+            question = question._replace(parts=None)  # a planner in mid-search cannot be shared or sent
+        shared = question, _within(self.limits, budget), None
         found = spread(
             _gains, new, self.executor, shared=shared, label="Seeking a better plan", budget=budget
         )
@@ -114,12 +124,11 @@ def _solved(question: _Question, limits: Limits, plan: Plan) -> Result:
     return solve(question.network, question.chances_after(plan), limits)
 
 
-def _gains(
-    question: _Question, limits: Limits, apart: Sequence[int], executor: Executor | None, plan: Plan
-) -> Gains:
+def _gains(question: _Question, limits: Limits, executor: Executor | None, plan: Plan) -> Gains:
     budget, offers, chances = limits.start(), question.offers, question.chances_after(plan)
-    absent = [at for at in apart if at not in plan]
-    found = sensitivity(question.network.given({offers[at].term: NEVER for at in absent}), chances, limits)
+    absent = [at for at in question.apart if at not in plan]
+    network = question.network.given({offers[at].term: NEVER for at in absent})
+    found = sensitivity(network, chances, limits, question.parts)
     terms = [offer.term for offer in offers]
     now = np.array([chances[term] for term in terms], dtype=float).reshape(-1, 2)
     then = np.array([offer.better for offer in offers], dtype=float).reshape(-1, 2)
