@@ -13,7 +13,7 @@ from netrel.solvers.sampling.tally import Tally
 
 NO_ROOM = np.zeros(0, np.int32)
 
-_SURE_SIGHTINGS = 12  # what is due this often is seen, even if mending other cuts hides it half the time
+_SURE_SIGHTINGS = 24  # a cut that is down this often is seen, even if others outlast it three times in four
 
 
 class Interval(NamedTuple):
@@ -44,9 +44,9 @@ class Plain(NamedTuple):
 
     def fill(self, stream: int, rng: np.random.Generator, values: np.ndarray) -> int:
         """Draw samples, and return the work."""
-        return kernels.failures(
-            self.net, self.cuts, kernels.rates_at(self.net, 1.0), False, rng, values, NO_ROOM
-        )
+        scratch = kernels.scratch(self.net, self.cuts, 1.0)
+        kernels.failures(self.net, self.cuts, scratch, False, rng, values, NO_ROOM)
+        return int(scratch.work[0])
 
     def interval(self, tallies: Sequence[Tally]) -> Interval:
         """From the count of the rarer outcome."""
@@ -71,10 +71,12 @@ class Rare(NamedTuple):
 
     def fill(self, stream: int, rng: np.random.Generator, values: np.ndarray) -> int:
         """Draw samples, and return the work."""
-        if stream == 0:
-            return kernels.overlaps(kernels.rates_at(self.net, 1.0), self.cuts, rng, values)
-        rates = kernels.rates_at(self.net, self.theta)
-        return kernels.failures(self.net, self.cuts, rates, True, rng, values, NO_ROOM)
+        scratch = kernels.scratch(self.net, self.cuts, self.theta if stream else 1.0)
+        if stream:
+            kernels.failures(self.net, self.cuts, scratch, True, rng, values, NO_ROOM)
+        else:
+            kernels.overlaps(self.cuts, scratch, rng, values)
+        return int(scratch.work[0])
 
     def interval(self, tallies: Sequence[Tally]) -> Interval:
         """The two streams' errors combined, and room for cuts that no sample has shown."""

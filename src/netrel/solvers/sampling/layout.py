@@ -15,10 +15,11 @@ Cut = tuple[int, ...]  # parts in falling order, so the one that fails least com
 
 
 class Layout(NamedTuple):
-    """Node v + n is v with its arcs reversed. The first terminal is the source."""
+    """The source is node 0."""
 
     log_q: np.ndarray  # by part, falling
-    terminals: np.ndarray
+    terminals: int
+    is_terminal: np.ndarray
     first_arc: np.ndarray  # by node, into `heads` and `arc_links`
     heads: np.ndarray
     arc_links: np.ndarray
@@ -48,15 +49,16 @@ def lay_out(network: Network, chances: Sequence[Chance]) -> tuple[Layout, set[Cu
 
     two_way = np.flatnonzero(links[:, 2] == 0)
     tails, heads = (np.concatenate([links[:, end], links[two_way, 1 - end]]) for end in (0, 1))
-    tails, heads = np.concatenate([tails, heads + len(node)]), np.concatenate([heads, tails + len(node)])
-    arc_links = np.tile(np.concatenate([np.arange(len(links)), two_way]), 2)
+    arc_links = np.concatenate([np.arange(len(links)), two_way])
+    terminals = len(set(network.terminals))
     by_tail = np.argsort(tails, kind="stable")
     used = _ints(list(chain(*needed)))
     users = np.repeat(np.arange(len(links)), [len(some) for some in needed] or 0)
     layout = Layout(
         log_q=np.array([_log_q(chances[term]) for term in terms], float),
-        terminals=_ints([node[name] for name in dict.fromkeys(network.terminals)]),
-        first_arc=_firsts(tails, 2 * len(node)),
+        terminals=terminals,
+        is_terminal=_ints(np.arange(len(node)) < terminals),
+        first_arc=_firsts(tails, len(node)),
         heads=_ints(heads[by_tail]),
         arc_links=_ints(arc_links[by_tail]),
         first_use=_firsts(used, len(terms)),
@@ -83,12 +85,14 @@ def pack(cuts: Collection[Cut], layout: Layout) -> Cuts:
 
 def _terminal_cuts(layout: Layout, needed: list[list[int]]) -> Iterable[Cut]:
     """The weakest part of each link out of the source, or into another terminal."""
-    nodes = len(layout.first_arc) // 2
-    source, *others = layout.terminals.tolist()
-    for node in [source, *(other + nodes for other in others)] if others else []:
-        links = layout.arc_links[layout.first_arc[node] : layout.first_arc[node + 1]].tolist()
-        if links and all(needed[link] for link in links):
-            yield tuple(sorted({needed[link][0] for link in links}, reverse=True))
+    round_terminal: list[list[list[int]]] = [[] for _ in range(layout.terminals)]
+    for (u, v, one_way), parts in zip(layout.links.tolist(), needed, strict=True):
+        for node, counts in ((u, not one_way or u == 0), (v, not one_way or v != 0)):
+            if counts and node < layout.terminals:
+                round_terminal[node].append(parts)
+    for links in round_terminal:
+        if links and all(links):
+            yield tuple(sorted({parts[0] for parts in links}, reverse=True))
 
 
 def _log_q(chance: Chance) -> float:

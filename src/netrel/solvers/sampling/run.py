@@ -6,9 +6,10 @@ any executor, unless the time limit cuts it short.
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -37,6 +38,7 @@ _LONGEST_SECONDS = 86_400  # what counts as within reach when there is no time l
 # When the tolerance is out of reach, stop at the first of these.
 _FAIR_WIDTH = 0.01
 _FAIR_SECONDS = 4
+_USEFUL_WIDTH = 0.2  # but go on to this, if it is within reach
 
 
 def estimate(
@@ -115,8 +117,8 @@ class _Run:
         while not self._is_narrow(self.tallies):
             if self.budget.remaining <= 0:
                 return self._give_up("Sampling stopped at the time limit")
-            needed = self._seconds_needed()
-            if needed > reach and self._is_fair():
+            needed = self._seconds_until(self._is_narrow)
+            if needed > reach and self._is_fair(reach):
                 effort = f"about {needed:,.0f} s" if needed < _LONGEST_SECONDS else "days or more"
                 return self._give_up(
                     f"The precision asked for would take {effort} on one core. Sampling stopped"
@@ -141,11 +143,16 @@ class _Run:
         interval = self._interval(tallies)
         return interval.width <= self.limits.tolerance(interval.worst.works, interval.best.fails)
 
-    def _is_fair(self) -> bool:
-        interval = self._interval(self.tallies)
-        return (
-            interval.width <= _FAIR_WIDTH * min(interval.estimate) or _seconds(self.tallies) > _FAIR_SECONDS
-        )
+    def _is_within(self, width: float, tallies: Sequence[Tally]) -> bool:
+        interval = self._interval(tallies)
+        return interval.width <= width * min(interval.estimate)
+
+    def _is_fair(self, reach: float) -> bool:
+        """Whether enough is done, given that the tolerance is out of reach."""
+        if _seconds(self.tallies) < _FAIR_SECONDS:
+            return self._is_within(_FAIR_WIDTH, self.tallies)
+        is_useful = partial(self._is_within, _USEFUL_WIDTH)
+        return is_useful(self.tallies) or self._seconds_until(is_useful) > reach
 
     def _best_stream(self, tallies: Sequence[Tally]) -> int:
         """The stream whose doubling narrows the interval most for its work."""
@@ -157,10 +164,10 @@ class _Run:
 
         return max(range(len(tallies)), key=promise)
 
-    def _seconds_needed(self) -> float:
-        """The whole work to meet the tolerance, if further samples are like those so far."""
+    def _seconds_until(self, is_done: Callable[[Sequence[Tally]], bool]) -> float:
+        """The whole work that it takes, if further samples are like those so far."""
         tallies = self.tallies
-        while not self._is_narrow(tallies) and _seconds(tallies) <= _LONGEST_SECONDS:
+        while not is_done(tallies) and _seconds(tallies) <= _LONGEST_SECONDS:
             tallies = _doubled(tallies, self._best_stream(tallies))
         return _seconds(tallies)
 
