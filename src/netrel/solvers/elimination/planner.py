@@ -76,6 +76,10 @@ class Planner:
             rounds = min(2 * rounds, max(rounds, 1_000_000 // size))
         return None if best is None else plan_of(self.leaves, best)
 
+    def suggest(self, order: Array, width: int) -> None:
+        """Have the next search try this order of the variables first."""
+        self._known.insert(0, (order, width))
+
     def _order(self, attempt: int) -> tuple[Array, int]:
         if attempt < len(self._known):
             return self._known[attempt]
