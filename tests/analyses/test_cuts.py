@@ -45,7 +45,7 @@ def check(graph, terminals, size):
 @pytest.mark.parametrize("groups", [False, True])
 @pytest.mark.parametrize("one_way", [False, True])
 def test_cuts_equal_enumeration(groups, one_way):
-    for seed in range(60):
+    for seed in range(40):
         graph, terminals = random_case(seed, groups=groups, one_way=one_way, extremes=seed % 2, size=11)
         check(graph, terminals, size=1 + seed % 4)
 

@@ -50,8 +50,8 @@ class Labeller:
             covered[:, : self.marks].sum(axis=1) + 5 * covered[:, self.marks :].sum(axis=1) + 20 * outside
         )
         crossed = (np.abs(centres[:, None] - self.lines) < half).all(axis=2).sum(axis=1)
-        rings = np.round(np.hypot(*offsets.T) / (half.max() + 8))
-        best = int(np.lexsort((crossed, rings, offsets.any(axis=1), clashes))[0])
+        rings = (np.arange(len(offsets)) - len(offsets)) // len(_WAYS)  # the last offsets are the farthest
+        best = int(np.lexsort((crossed, rings, clashes))[0])
         if needed or not clashes[best]:
             self.boxes = np.vstack([self.boxes, [*centres[best], *half]])
         return offsets[best], not clashes[best]
