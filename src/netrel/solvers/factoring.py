@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Generator, Hashable, Mapping
+from collections.abc import Generator, Hashable
 
 from netrel import progress
 from netrel.errors import TooHardError
@@ -10,7 +10,7 @@ from netrel.model.network import ALWAYS, NEVER, Network, Term
 from netrel.solvers.circuit import Circuit
 from netrel.solvers.events import Event, Listener
 from netrel.solvers.limits import Budget
-from netrel.solvers.pivots import choose_pivot, sweep_of
+from netrel.solvers.pivots import Sweep, choose_pivot
 from netrel.solvers.reduce import reduce
 
 _BYTES_PER_LINK = 250  # what one link of a remembered subproblem costs, gates included
@@ -24,9 +24,9 @@ def factor(
     `effort` caps the links in all subproblems together: a measure of work that does not depend on the
     clock. Subproblems are generators on a stack of our own, so depth is no limit.
     """
-    places = sweep_of(core)
+    sweep = Sweep(core, circuit)
     solved: dict[Hashable, Term] = {}
-    stack = [(_identity(core), _branch(core, places, circuit, listener))]
+    stack = [(_identity(core), _branch(core, sweep, circuit, listener))]
     remembered = 0
     answer: Term | None = None
     while stack:
@@ -44,7 +44,7 @@ def factor(
                 raise TooHardError(f"Factoring did not end within {len(solved) + len(stack):,} pivots.")
             budget.check(remembered * _BYTES_PER_LINK)
             progress.report("Factoring")
-            stack.append((identity, _branch(smaller, places, circuit, listener)))
+            stack.append((identity, _branch(smaller, sweep, circuit, listener)))
         elif listener:
             listener(Event("recall", answer, cores=[smaller]))
     assert answer is not None
@@ -67,10 +67,10 @@ def _identity(core: Network) -> Hashable:
 
 
 def _branch(
-    core: Network, places: Mapping[int, int], circuit: Circuit, listener: Listener
+    core: Network, sweep: Sweep, circuit: Circuit, listener: Listener
 ) -> Generator[Network, Term, Term]:
     """Yields the cores that one pivot leaves, and is sent their terms."""
-    on = choose_pivot(core, places)
+    on = choose_pivot(core, sweep)
     if listener:
         listener(Event("pivot", on, cores=[core]))
     outcomes = []

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from netrel.model.network import Link, Network, Term
+from netrel.solvers.circuit import Circuit
 
 _TINY = 5  # links: a bridge, which is best split at its cross link
 _MOST_STARTS = 16
@@ -18,25 +19,46 @@ _STATES_PER_NODE = 3  # about how much each node at the front multiplies the sub
 _Neighbours = Mapping[int, Mapping[int, None]]
 
 
-def choose_pivot(core: Network, places: Mapping[int, int] | None = None) -> Term:
+def choose_pivot(core: Network, sweep: "Sweep | None" = None) -> Term:
     """A two-way link, or first the ends and groups it depends on.
 
-    It is the next link of the sweep `places`; with no sweep, the one after which most reductions follow.
+    It is the sweep's next link; with no sweep, the one after which most reductions follow.
     There always is one, since reduction makes the links out of the source two-way.
     """
     links = [link for link in core.links if not link.one_way]
-    if places and len(core.links) > _TINY:
-        link = min(links, key=lambda link: (max(places[link.u], places[link.v]), -link.term))
-    else:
-        link = _most_reducing(core, links)
+    link = sweep.first_of(links) if sweep and len(core.links) > _TINY else _most_reducing(core, links)
     ends = [core.failing[end] for end in link[:2] if end in core.failing]
     return [*sorted(link.groups), *ends, link.term][0]
 
 
-def sweep_of(core: Network) -> dict[int, int]:
+class Sweep:
+    """An order for the links of a core, and for those that merges make of them.
+
+    A merged link comes as early as its earliest part. Left for later, it would carry the choices made so far
+    along, and no subproblem would recur.
+    """
+
+    def __init__(self, core: Network, circuit: Circuit) -> None:
+        self._circuit, self._known = circuit, len(circuit.gates)
+        self._places = _places(core) if len(core.links) > _TINY else defaultdict(int)
+        self._ranks = {link.term: self._rank_of_ends(link) for link in core.links if link.term >= 0}
+
+    def first_of(self, links: list[Link]) -> Link:
+        """The link whose turn it is."""
+        ranks, gates = self._ranks, self._circuit.gates
+        for at in range(self._known, len(gates)):
+            if gates[at].kind != "pivot" and (found := [ranks[t] for t in gates[at].inputs if t in ranks]):
+                ranks[self._circuit.elements + at] = min(found)
+        self._known = len(gates)
+        return min(links, key=lambda link: ranks.get(link.term) or self._rank_of_ends(link))
+
+    def _rank_of_ends(self, link: Link) -> tuple[int, int]:
+        a, b = self._places[link.u], self._places[link.v]
+        return max(a, b), min(a, b)
+
+
+def _places(core: Network) -> dict[int, int]:
     """Each node's place in the narrowest sweep found. With one-way links it starts at the source."""
-    if len(core.links) <= _TINY:
-        return {}
     neighbours, nodes = _neighbours(core), core.nodes
     cycles = len(core.links) - len(nodes) + 1
     tries = 1 if core.directed else max(1, min(_MOST_STARTS, 2 * cycles, _SEARCH_LINKS // len(core.links)))

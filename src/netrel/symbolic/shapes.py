@@ -53,7 +53,7 @@ def _uses(circuit: Circuit, roots: Sequence[Term]) -> tuple[Counter[Term], set[T
     """How often each needed term is used, and the gates whose only use is by a gate of their own kind."""
     first, gates = circuit.elements, circuit.gates
     uses = Counter(roots)
-    alike = set()
+    alike: set[Term] = set()
     for term in range(max(roots), first - 1, -1):
         if term in uses:
             kind, inputs = gates[term - first]
