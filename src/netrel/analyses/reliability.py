@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Unpack
 
@@ -14,9 +15,16 @@ from netrel.model.network import NEVER, Network
 from netrel.solvers.auto import solve
 from netrel.solvers.options import Options, split
 from netrel.solvers.result import Result
+from netrel.solvers.spread import check_executor
 
 
-def reliability(graph: nx.Graph, terminals: Terminals = None, **options: Unpack[Options]) -> Result:
+def reliability(
+    graph: nx.Graph,
+    terminals: Terminals = None,
+    *,
+    executor: Executor | None = None,
+    **options: Unpack[Options],
+) -> Result:
     """The probability that all terminals work and are connected.
 
     With one-way links, the first terminal must reach the others. The problem is #P-hard: exact work
@@ -49,6 +57,8 @@ def reliability(graph: nx.Graph, terminals: Terminals = None, **options: Unpack[
         For the solver's tables: bytes, or a size such as "4 GB".
     seed : int, default 0
         For sampling.
+    executor : concurrent.futures.Executor, optional
+        Workers for sampling, and for a hard problem when only an exact answer will do.
 
     Raises
     ------
@@ -63,11 +73,12 @@ def reliability(graph: nx.Graph, terminals: Terminals = None, **options: Unpack[
     >>> round(netrel.reliability(nx.cycle_graph(4), [0, 2], p=0.9).reliability, 6)
     0.9639
     """
+    check_executor(executor)
     settings, limits = split(options)
     model = Model(graph, settings)
     network = model.network(terminals)
     chances = model.chances()
-    result = solve(network, chances, limits)
+    result = solve(network, chances, limits, executor)
     if result.reliability_bounds[1] == 0:
         note_why_never(model, network, chances)
     warn_unless_converged([result])

@@ -1,9 +1,12 @@
 """netrel solve"""
 
+from concurrent.futures import Executor
+
 import click
 import networkx as nx
 
 from netrel.analyses.reliability import reliability
+from netrel.cli.executors import takes_executor
 from netrel.cli.options import SectionedCommand, json_flag, takes_options, takes_terminals
 from netrel.cli.reading import reads_graph
 from netrel.cli.terminal import EXIT_UNMET, finish, show, tell
@@ -24,15 +27,21 @@ _SLACK = 1e-12  # relative, so that a target met exactly is not missed by roundi
 )
 @json_flag
 @takes_options()
+@takes_executor
 def command(
-    graph: nx.Graph, terminals: Terminals, require: str | None, as_json: bool, options: Options
+    graph: nx.Graph,
+    terminals: Terminals,
+    require: str | None,
+    as_json: bool,
+    options: Options,
+    executor: Executor | None,
 ) -> None:
     """The probability that the terminals stay connected.
 
     Terminals are node ids or labels. With none, the nodes marked `terminal` in the file are used.
     """
     target = None if require is None else parse_number(require, PROBABILITY, "--require")
-    result = reliability(graph, terminals, **options)
+    result = reliability(graph, terminals, executor=executor, **options)
     show(to_json(result) if as_json else describe(result, options.get("measure", "availability")))
     finish(result.notes)
     if target is not None:

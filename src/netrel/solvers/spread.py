@@ -13,6 +13,7 @@ Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 _MOST_JOBS = 256  # enough to keep a cluster busy; more would only repeat the shared arguments
+_LIKELY_WORKERS = 8
 _POLL_SECONDS = 0.2
 _LOST_ON_DASK = {"KilledWorker", "CommClosedError", "FutureCancelledError", "ClosedClientError"}
 
@@ -65,6 +66,16 @@ def check_executor(executor: object) -> None:
             f"executor is of type {type(executor).__name__}. "
             f"Give a concurrent.futures executor, such as {remedy}."
         )
+
+
+def workers_of(executor: Executor) -> tuple[int, bool]:
+    """How many tasks the executor runs at once, and whether they share this machine's memory.
+
+    Executors have no public way to say, so an unknown kind is guessed at. Only speed depends on it.
+    """
+    if client := getattr(executor, "_client", None):
+        return max(sum(client.nthreads().values()), 1), False
+    return getattr(executor, "_max_workers", _LIKELY_WORKERS), True
 
 
 def _serially(

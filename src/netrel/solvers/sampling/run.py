@@ -130,10 +130,6 @@ class _Run:
     def _give_up(self, why: str) -> Result:
         interval = self._interval(self.tallies)
         notes = [f"{why} after {sum(tally.samples for tally in self.tallies):,} samples."]
-        if interval.estimate.works == 0:
-            notes.append(
-                "No sample connected the terminals: R is above 0, and only its upper bound is known."
-            )
         return _result(interval, False, notes)
 
     def _interval(self, tallies: Sequence[Tally]) -> Interval:
@@ -207,6 +203,11 @@ def _cores() -> int:
 
 def _result(interval: Interval, converged: bool, notes: Sequence[str] = ()) -> Result:
     (least_r, most_q), (r, q), (most_r, least_q) = ((float(works), float(fails)) for works, fails in interval)
+    if r == 0 < most_r:
+        notes = [
+            *notes,
+            "No sample connected the terminals: R is above 0, and only its upper bound is known.",
+        ]
     down, up = 1 - _ROUNDING, 1 + _ROUNDING
     return Result(
         reliability=min(r, 1.0),
