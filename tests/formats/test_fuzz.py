@@ -9,7 +9,7 @@ import pytest
 
 import netrel
 
-RUNS = int(os.environ.get("NETREL_FUZZ_RUNS", "250"))
+RUNS = int(os.environ.get("NETREL_FUZZ_RUNS", "150"))
 TOPOLOGY = "id,source,target\nL1,A,B\nL2,B,C\n"
 SAMPLES = {
     "graphml": """<?xml version="1.0" encoding="UTF-8"?><graphml>

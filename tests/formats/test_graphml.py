@@ -87,8 +87,8 @@ def test_yed_drawing(files):
         return (
             f'<node id="{node}"><data key="g"><y:ShapeNode>'
             '<y:Geometry x="10" y="20" width="30" height="4"/>'
-            f"<y:NodeLabel/><y:NodeLabel>{label}<y:LabelModel> </y:LabelModel></y:NodeLabel></y:ShapeNode></data>"
-            f"{inside}</node>"
+            f"<y:NodeLabel/><y:NodeLabel>{label}<y:LabelModel> </y:LabelModel></y:NodeLabel>"
+            f"</y:ShapeNode></data>{inside}</node>"
         )
 
     def arrows(source, target):

@@ -64,9 +64,10 @@ def test_however_it_was_saved(files, form):
 
 
 def test_a_code_page_is_noted_and_can_be_given(files):
-    content = "source,target\nПермь,Киров".encode("cp1251")
+    names = ["Пермь", "Киров"]
+    content = "\n".join(["source,target", ",".join(names)]).encode("cp1251")
     assert "--encoding" in files.notes(files.load(content))
-    assert list(files.load(content, encoding="cp1251")) == ["Пермь", "Киров"]
+    assert list(files.load(content, encoding="cp1251")) == names
     assert "'klingon' is unknown" in files.refusal(content, encoding="klingon")
 
 
@@ -153,6 +154,8 @@ def test_links_listed_in_both_directions(files):
     assert files.load(text, as_listed=True).number_of_edges() == 6
     assert files.links(files.load(text, directed=True), "from_node")[-2:] == [("B-C", "B"), ("B-C", "C")]
     assert "0.6 here and 0.8 on line 3" in files.refusal(text.replace("C,B,0.8", "C,B,0.6"))
+    assert "other numbers = 2 here and 1 on line 1" in files.refusal("A B 1\nB A 2")
+    assert files.load("from,to,from port,to port\nA,B,1,2\nB,A,2,1").number_of_edges() == 1
     assert files.load("A B\nB A\nB C").number_of_edges() == 3
     with pytest.warns(netrel.NetrelWarning, match="line 8: Most links"):
         assert files.load(text + "C,D,0.5").number_of_edges() == 7

@@ -10,6 +10,7 @@ _SPACES = " \u00a0\u202f\u2009'\u2019"
 _NUMBER = re.compile(
     rf"([+\-\u2212]?)((?:\d|[.,]\d)(?:[\d.,]|[{_SPACES}](?=\d{{3}}))*+)([eE][+-]?\d+)?(\s*[^\d.,]{{0,20}})"
 )
+_NOT_PLAIN = re.compile(rf"[,\u2212]|\d[{_SPACES}]\d|\.\d+\.")
 _SHAPES = {
     mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}{_SPACES}]\d{{3}})+)(?:[{mark}]\d*)?")
     for mark, other in (".,", ",.")
@@ -27,6 +28,9 @@ def normalise(
     other = () if grid.separator == "," else other
     numeric = [at for at in other if all(_NUMBER.fullmatch(row.cells[at]) for row in rows if row.cells[at])]
     spots = [(row, at) for row in rows for at in (*used, *numeric) if not isinstance(row.cells[at], Stored)]
+    doubtful = _NOT_PLAIN.search("\n".join(row.cells[at] for row, at in spots))
+    if not doubtful and decimal != "," and grid.separator not in (None, ";"):
+        return
     cells = {row.cells[at] for row, at in spots}
     readings = {cell: ways for cell in cells if not cell.isdigit() and (ways := _readings(cell))}
     shown = {mark for ways in readings.values() if len(ways) == 1 for mark in ways}

@@ -54,6 +54,9 @@ def merge_mirrored(draft: Draft, reading: Reading) -> None:
     """Where every link is listed once in each direction, keep one of each pair."""
     if reading.as_listed or reading.directed:
         return
+    listed = {(link.source, link.target) for link in draft.links}
+    if listed.isdisjoint((v, u) for u, v in listed if u != v):
+        return
     ways = defaultdict(list)
     for link in draft.links:
         if reading.directed is None and (link.one_way or spelled(link.data, "from_node")):
@@ -97,11 +100,12 @@ def _report_partly_mirrored(
 
 
 def _compared(link: Link) -> dict[str, str]:
-    """The values that bear on the answer; weights and port names may differ between directions."""
-    found = {ours(key): value for key, value in link.data.items()}
-    return {
-        name: _spelling(found[name]) for name in NAMES if name in found and name not in ("label", "from_node")
-    }
+    """What both directions must agree on: our values, and all other numbers. Names may differ."""
+    found = {ours(key): _spelling(value) for key, value in link.data.items()}
+    compared = {name: found[name] for name in NAMES if name in found and name not in ("label", "from_node")}
+    # In any order, since port numbers swap columns.
+    others = [value for key, value in link.data.items() if not ours(key) and isinstance(value, int | float)]
+    return compared | ({"other numbers": " ".join(sorted(map(_spelling, others)))} if others else {})
 
 
 def _spelling(value: object) -> str:

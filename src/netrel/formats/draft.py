@@ -70,11 +70,12 @@ class Draft:
 
     def end(self, node: str | None, line: int) -> str:
         """The declared node that a link's end names."""
+        if node in self.nodes:
+            return node
         if node is None or not node.strip():
             raise self.error(line, "A link lacks an end. Give it a source and a target.")
-        for spelling in (node, node.strip()):
-            if spelling in self.nodes:
-                return spelling
+        if node.strip() in self.nodes:
+            return node.strip()
         hint = suggestion(node, self.nodes) or " Declare that node, or remove the link."
         raise self.error(line, f"A link ends at {node!r}, which is not the id of any node.{hint}")
 

@@ -2,6 +2,7 @@
 
 import html
 import re
+from itertools import islice
 from typing import NamedTuple
 
 from netrel.formats import limits
@@ -12,6 +13,8 @@ from netrel.formats.options import Reading
 
 _GAP = r"\s*+(?:#[^\n]*+\s*+)*+"
 _ENTRY = re.compile(_GAP + r"(?:(\])|([^\W\d][\w.-]*+)" + _GAP + r'(?:(\[)|"([^"]*+)"|([^\s\[\]"]++))|(\Z))')
+_ELEMENT = re.compile(r"(?:node|edge)\s*+\[")
+_CHUNK = 2**20
 _SKIP = re.compile(_GAP)
 _REFERENCE = re.compile(r"&(?:#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w{1,30});")
 
@@ -78,15 +81,23 @@ def _attributes(block: _Block, structural: tuple[str, ...]) -> Attributes:
     return data
 
 
+def _check_size(path: str, text: str) -> None:
+    elements = sum(1 for _ in islice(_ELEMENT.finditer(text), limits.MAX_ELEMENTS + 1))
+    limits.check_count(path, elements, limits.MAX_ELEMENTS, "nodes and links")
+    words = sum(len(text[at : at + _CHUNK].split()) for at in range(0, len(text), _CHUNK))
+    limits.check_count(
+        path, max(words // 2, text.count("["), text.count('"') // 2), limits.MAX_VALUES, "values"
+    )
+
+
 def _parse(draft: Draft, text: str) -> _Block:
-    limits.check_count(draft.origin.path, text.count("["), 4 * limits.MAX_ELEMENTS, "blocks")
-    limits.check_count(draft.origin.path, text.count("source"), limits.MAX_ELEMENTS, "links")
-    stack, at, line, counted, entries = [_Block(1, [])], 0, 1, 0, 0
+    _check_size(draft.origin.path, text)
+    stack, at, line, counted = [_Block(1, [])], 0, 1, 0
     while match := _ENTRY.match(text, at):
         closing, key, opening, quoted, bare, end = match.groups()
         if (closing and len(stack) == 1) or end is not None:
             break
-        at, entries = match.end(), entries + 1
+        at = match.end()
         if closing:
             stack.pop()
         elif opening:
@@ -101,9 +112,8 @@ def _parse(draft: Draft, text: str) -> _Block:
             stack[-1].entries.append(
                 (key, _REFERENCE.sub(lambda found: html.unescape(found[0]), quoted), True)
             )
-        if entries > limits.MAX_VALUES:
-            limits.check_count(draft.origin.path, entries, limits.MAX_VALUES, "values")
-    at = max(gap.end() for gap in [_SKIP.match(text, at)] if gap)
+    if gap := _SKIP.match(text, at):
+        at = gap.end()
     if at < len(text):
         found = text[at : at + 40].partition("\n")[0]
         raise draft.error(

@@ -35,7 +35,7 @@ class Document:
     """The keys of a file, and for each top-level graph the items in it at any depth, itself first."""
 
     def __init__(self, path: str, text: str) -> None:
-        elements = text.count("<node ") + text.count("<edge ")
+        elements = text.count("<node") + text.count("<edge")
         limits.check_count(path, elements, limits.MAX_ELEMENTS, "nodes and links")
         self.root = Item("graphml", {}, 1)
         self.keys: list[Item] = []

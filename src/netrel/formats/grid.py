@@ -52,7 +52,10 @@ def split_text(path: str, text: str, is_header: IsHeader, separator: str | None 
     """Find the separator, unless it is given, and split the text by it."""
     limits.check_count(path, text.count("\n"), limits.MAX_ELEMENTS, "lines")
     limits.check_count(path, max(map(text.count, SEPARATORS)), limits.MAX_VALUES, "cells")
-    lines = _INVISIBLE.sub("", text).split("\n")
+    lines = text.split("\n")
+    limits.check_count(path, max(map(len, lines)), limits.MAX_LINE, "characters on one line")
+    if not text.isascii() or "\x1b" in text:
+        lines = [_INVISIBLE.sub("", line) for line in lines]
     if hint := re.fullmatch(r'"?sep=(.)"?[ ,;\t]*', lines[0], re.I):
         lines[0], separator = "", separator or hint[1]
     first = next((line for line in lines if line.strip() and not _COMMENT.match(line)), "")

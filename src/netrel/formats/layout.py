@@ -70,7 +70,7 @@ def _recur(grid: Grid, cells: list[str], columns: Sequence[int]) -> bool:
     names = {cells[at] for at in columns}
     return any(
         row.cells != cells and at < len(row.cells) and row.cells[at] in names
-        for row in grid.rows
+        for row in grid.rows[: 10 * SAMPLE]
         for at in columns
     )
 

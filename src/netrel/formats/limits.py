@@ -5,6 +5,7 @@ from netrel.errors import InputError
 MAX_BYTES = 256 * 2**20  # after decompression
 MAX_DEPTH = 200
 MAX_ELEMENTS = 2_000_000  # nodes and links together, or lines of a table
+MAX_LINE = 1_000_000  # characters on one line of a table
 MAX_VALUES = 20_000_000  # attributes or cells
 
 

@@ -1,6 +1,7 @@
 """Node-link JSON, as networkx and D3 write it, and Cytoscape's variant of it."""
 
 import json
+from functools import cache
 from typing import Any
 
 from netrel.formats import limits
@@ -8,6 +9,8 @@ from netrel.formats.attributes import Attributes, boolean, put, real, whole
 from netrel.formats.detect import refusal
 from netrel.formats.draft import Draft, composed_id, take_name_as_label
 from netrel.formats.options import Reading
+
+_WRAPPERS = frozenset(["data", "position", "attributes", "metadata", "properties"])
 
 
 def read(draft: Draft, text: str, reading: Reading) -> None:
@@ -43,7 +46,7 @@ def read(draft: Draft, text: str, reading: Reading) -> None:
         take_name_as_label(data)
     default = _is_directed(draft, parts.get("directed", top.get("directed")), False)
     for data in links:
-        source, target = (_name(_take(data, *names)) for names in (("source", "from"), ("target", "to")))
+        source, target = _name(_take(data, "source", "from")), _name(_take(data, "target", "to"))
         link_id, key = _name(_take(data, "id")), _name(_take(data, "key"))
         if link_id is None and key is not None:
             link_id = composed_id(source, target, key)
@@ -97,19 +100,23 @@ def _records(draft: Draft, items: object, name: str) -> list[Attributes]:
         if not isinstance(item, dict):
             pair = name != "nodes" and isinstance(item, list) and len(item) == 2
             item = {"source": item[0], "target": item[1]} if pair else {"id": item}
-        for wrapper in ("data", "position", "attributes", "metadata", "properties"):
-            if isinstance(item.get(wrapper), dict):
+        for wrapper in sorted(_WRAPPERS.intersection(item)):
+            if isinstance(item[wrapper], dict):
                 item = item.pop(wrapper) | item
         records.append({key: value for key, value in item.items() if value is not None and value != ""})
     return records
 
 
 def _take(data: Attributes, *names: str) -> Any:
-    for name in names:
-        for key in (name, name.capitalize(), name.upper()):
-            if key in data:
-                return data.pop(key)
+    for key in _spellings(names):
+        if key in data:
+            return data.pop(key)
     return None
+
+
+@cache
+def _spellings(names: tuple[str, ...]) -> list[str]:
+    return [key for name in names for key in (name, name.capitalize(), name.upper())]
 
 
 def _name(value: Any) -> str | None:

@@ -142,7 +142,8 @@ def _warn_of_losses(graph: nx.Graph, nodes: dict[str, Attributes]) -> None:
     if nx.number_of_isolates(graph):
         lost.append("nodes without links")
     if lost:
-        said = f"A link table cannot hold {listing(lost)}. Use it with the topology, as a --link-table."
+        said = f"A link table leaves out these parts of nodes and the graph: {listing(lost)}. "
+        said += "Use it with the topology, as a --link-table."
         warnings.warn(said, NetrelWarning, stacklevel=4)
 
 

@@ -25,6 +25,8 @@ _NOT_IN_SERVICE = (
     "disconnected",
     "outofservice",
 )
+_PUNCTUATION = re.compile(r"[ '\u2019]|(?<=\D)[_\-\u2010-\u2015]|\.$")
+_CODE = re.compile(r"\+|0\d")  # 007 and +44... are not numbers
 _ONE_WAY = {"type": ("directed",), "directed": ("true", "yes", "1")}  # the first is Gephi's
 
 
@@ -36,12 +38,11 @@ def read(draft: Draft, source: Source, text: str, reading: Reading) -> None:
     labels = [table.column(name) for name in END_LABELS]
     draft.origin.path, draft.origin.notes = table.path, table.notes
     records = values_of(draft, grid, table, {*ends, ids, *labels}, reading)
+    names = {cell: tidy(cell) for cell in {row.cells[at] for at in ends for row in table.rows}}
     for (line, cells), data in zip(table.rows, records, strict=True):
         link_id = None if ids is None else str(cells[ids]) or None
-        draft.links.append(Link(tidy(cells[ends[0]]), tidy(cells[ends[1]]), data, line, link_id))
-    for at, name in enumerate(table.header):
-        for link, row in zip(draft.links, table.rows, strict=True) if squeezed(name) in _ONE_WAY else ():
-            link.one_way |= row.cells[at].lower() in _ONE_WAY[squeezed(name)]
+        draft.links.append(Link(names[cells[ends[0]]], names[cells[ends[1]]], data, line, link_id))
+    _mark_one_way(draft, table)
     if not draft.links:
         raise draft.error(table.header_line, "The table has a header but no links. Add a row for each.")
     if not reading.as_listed:
@@ -49,9 +50,10 @@ def read(draft: Draft, source: Source, text: str, reading: Reading) -> None:
         netbox.read_cables(draft, table, ends)
     _declare_nodes(draft, [table.header[at] for at in ends])
     for end, column in zip(ends, labels, strict=True):
-        for _, cells in table.rows if column is not None else ():
-            if column is not None and cells[column] and tidy(cells[end]) in draft.nodes:
-                draft.nodes[tidy(cells[end])]["label"] = str(cells[column])
+        if column is not None:
+            _label_nodes(
+                draft, {names[cells[end]]: cells[column] for _, cells in table.rows if cells[column]}
+            )
     draft.may_be_mirrored = not netbox.is_cable_list(table, ends)
 
 
@@ -101,7 +103,19 @@ def values_of(
 
 
 def _value(cell: str) -> object:
-    return cell if re.match(r"\+|0\d", cell) else number(cell)  # 007 and +44... are codes
+    return cell if _CODE.match(cell) else number(cell)
+
+
+def _mark_one_way(draft: Draft, table: Rows) -> None:
+    for name, words in _ONE_WAY.items():
+        if (at := table.column(name)) is not None:
+            for link, row in zip(draft.links, table.rows, strict=True):
+                link.one_way |= row.cells[at].lower() in words
+
+
+def _label_nodes(draft: Draft, labels: dict[str, str]) -> None:
+    for node in labels.keys() & draft.nodes.keys():
+        draft.nodes[node]["label"] = str(labels[node])
 
 
 def _leave_out_idle(draft: Draft, table: Rows) -> None:
@@ -114,8 +128,9 @@ def _leave_out_idle(draft: Draft, table: Rows) -> None:
 
 def _declare_nodes(draft: Draft, headings: list[str]) -> None:
     for link in draft.links:
-        for end, heading in zip((link.source, link.target), headings, strict=True):
+        for end in (link.source, link.target):
             if not end:
+                heading = headings[bool(link.source)]
                 raise draft.error(link.line, f"The link has no {heading!r}. Fill it in, or remove the row.")
             if end not in draft.nodes:
                 draft.add_node(end, {}, link.line)
@@ -131,4 +146,4 @@ def _declare_nodes(draft: Draft, headings: list[str]) -> None:
 def _likeness(name: str) -> str:
     """What is left of a name after the changes that typists and spreadsheets make."""
     plain = unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").lstrip("0")
-    return re.sub(r"[ '\u2019]|(?<=\D)[_\-\u2010-\u2015]|\.$", "", plain)
+    return plain if plain.isalnum() else _PUNCTUATION.sub("", plain)
