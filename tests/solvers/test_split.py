@@ -30,7 +30,9 @@ def test_agrees_with_enumeration(method, divisions):
     with ThreadPoolExecutor(6) as pool:
         for seed in range(60):
             one_way = method == "factoring" and seed % 3 == 0
-            graph, terminals = random_case(seed, groups=seed % 2, one_way=one_way, size=11)
+            graph, terminals = random_case(
+                seed, groups=seed % 2, one_way=one_way, extremes=seed < 20, size=11
+            )
             truth = enumerated(graph, terminals)
             result = netrel.reliability(graph, terminals, method=method, rtol=0, executor=pool)
             assert result.guarantee == "exact"

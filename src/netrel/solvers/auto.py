@@ -29,6 +29,10 @@ def solve(
     may_sample = limits.method == "auto" and limits.rtol > 0
     if limits.method != "sampling":
         try:
+            if executor is not None and (limits.rtol == 0 or limits.method == "factoring"):
+                from netrel.solvers.split import solve_split
+
+                return solve_split(network.settled(chances), chances, limits, budget, executor)
             parts = parts or Parts(network.settled(chances), limits, budget)
             solution = Solution(parts, chances, budget)
             if solution.narrow(may_give_up=may_sample):
