@@ -24,17 +24,24 @@ _POLISH = 12  # rounds
 _HEAT = 0.3
 _SLACK = 2  # how much wider than its order a tree may get
 
+Order = tuple[Array, int]  # of the variables, and its width
+
 
 class Planner:
     """Plans for one core. Searches are seeded, so the same core gets the same plan."""
 
     def __init__(self, leaves: Leaves) -> None:
         self.leaves = leaves
-        self._kinds = kinds_of(self.leaves)
-        self._graph = orders.adjacency(self.leaves)
-        self._random = np.zeros(1, np.int64)
-        self._known: list[tuple[Array, int]] = []
-        self._fresh = self._new_orders()
+        self._kinds = kinds_of(leaves)
+        self._graph = orders.adjacency(leaves)
+        self._first = [
+            orders.min_fill(*self._graph, 0.05, _seed(0)),
+            orders.sweep(*self._graph, 0, 0.0, _seed(0)),
+        ]
+
+    def suggest(self, order: Array, width: int) -> None:
+        """Have searches try this order of the variables first."""
+        self._first.insert(0, (order, width))
 
     def plan(self, budget: Budget, worth: float, bounded: bool = False, runs: float = 1) -> Plan | None:
         """The best plan found, or None if all are too wide.
@@ -42,58 +49,45 @@ class Planner:
         The search gives up on plans that cost far more than `worth` pairs. A plan for many `runs` earns a
         longer search. `bounded` plans for dropping unlikely rows, which makes large joins cheap.
         """
-        curves = curves_for(self.leaves, bounded)
+        costing, random = (self._kinds, curves_for(self.leaves, bounded)), _seed(0)
         size = len(self.leaves.terms)
         best, least, spent = None, math.inf, 0.0
 
         def allowance() -> float:
             hope = min(least, worth) * min(1, math.sqrt(100 * worth / least))
-            return _SHARE * hope * runs if budget.remaining > 0 else 0
+            return _SHARE * hope * runs if best is not None and budget.remaining > 0 else 0
 
-        for attempt in count():
-            if attempt >= 2 and (best is None or 2 * spent > allowance()):
-                break
+        for tried, (order, width) in enumerate(self._orders(), 1):
             progress.report("Planning")
-            order, width = self._order(attempt)
             spent += _ORDER_COST * size
-            if width > MAX_SLOTS:
-                continue
-            tree = trees.grow(
-                order, min(width + _SLACK, MAX_SLOTS), self.leaves.variables, self._kinds, curves
-            )
-            cost = tree[3].sum()
-            if _POLISH * _ROTATION_COST * size < cost * runs and cost < 1000 * least:
-                trees.rotate(tree, self._kinds, curves, _POLISH, 0.0, self._random)
-                spent += _POLISH * _ROTATION_COST * size
-            if (cost := tree[3].sum()) < least:
-                best, least = tree, cost
+            if width <= MAX_SLOTS:
+                tree = trees.grow(order, min(width + _SLACK, MAX_SLOTS), self.leaves.variables, *costing)
+                if _POLISH * _ROTATION_COST * size / runs < trees.cost(tree) < 1000 * least:
+                    trees.rotate(tree, *costing, _POLISH, 0.0, random)
+                    spent += _POLISH * _ROTATION_COST * size
+                if trees.cost(tree) < least:
+                    best, least = tree, trees.cost(tree)
+            if tried >= len(self._first) and 2 * spent > allowance():
+                break
         rounds = 2 * _POLISH
         while best is not None and (spent := spent + rounds * _ROTATION_COST * size) < allowance():
             tree = tuple(part.copy() for part in best)
-            trees.rotate(tree, self._kinds, curves, rounds, _HEAT, self._random)
-            if (cost := tree[3].sum()) < least:
-                best, least = tree, cost
+            trees.rotate(tree, *costing, rounds, _HEAT, random)
+            if trees.cost(tree) < least:
+                best, least = tree, trees.cost(tree)
             rounds = min(2 * rounds, max(rounds, 1_000_000 // size))
         return None if best is None else plan_of(self.leaves, best)
 
-    def suggest(self, order: Array, width: int) -> None:
-        """Have the next search try this order of the variables first."""
-        self._known.insert(0, (order, width))
-
-    def _order(self, attempt: int) -> tuple[Array, int]:
-        if attempt < len(self._known):
-            return self._known[attempt]
-        order = next(self._fresh)
-        if attempt < 4:
-            self._known.append(order)
-        return order
-
-    def _new_orders(self) -> Iterator[tuple[Array, int]]:
+    def _orders(self) -> Iterator[Order]:
         """Trees and sweeps in turn. A sweep starts at the source, where the last one ended, or anywhere."""
-        origin = 0
-        for turn in count():
-            yield orders.min_fill(*self._graph, 0.5 if turn % 2 else 0.05, self._random)
-            order, width = orders.sweep(*self._graph, origin, 0.0 if turn % 4 < 2 else 0.5, self._random)
+        yield from self._first
+        order, width = self._first[-1]
+        for turn in count(1):
+            yield orders.min_fill(*self._graph, 0.5 if turn % 2 else 0.05, _seed(turn))
+            origin = int(order[-1]) if turn % 2 and width <= MAX_SLOTS else turn * 2654435761 % len(order)
+            order, width = orders.sweep(*self._graph, origin, 0.0 if turn % 4 < 2 else 0.5, _seed(turn))
             yield order, width
-            onward = turn % 2 == 0 and width <= MAX_SLOTS
-            origin = int(order[-1]) if onward else (turn + 1) * 2654435761 % len(order)
+
+
+def _seed(value: int) -> Array:
+    return np.array([value], np.int64)

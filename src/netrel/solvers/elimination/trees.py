@@ -30,6 +30,11 @@ _END = 2**31 - 1
 _ROW_COST = 1.5  # of storing a new row, in pairs
 
 
+def cost(tree: tuple) -> float:
+    """The estimated work of all its joins, in row pairs."""
+    return float(tree[-1].sum())
+
+
 @kernel
 def _try_join(
     a: int, b: int, into: int, needs: Array, boundaries: Array, tallies: Array, kinds: Array, curves: Array
@@ -112,9 +117,9 @@ def grow(order: Array, width: int, variables: Array, kinds: Array, curves: Array
             size -= 1
             a, partner, least = np.int64(bucket[size]), low, math.inf
             for k in range(low, size if size > 1 else 0):
-                cost = _try_join(a, np.int64(bucket[k]), spare, needs, boundaries, tallies, kinds, curves)
-                if cost < least:
-                    partner, least = k, cost
+                tried = _try_join(a, np.int64(bucket[k]), spare, needs, boundaries, tallies, kinds, curves)
+                if tried < least:
+                    partner, least = k, tried
             b = np.int64(bucket[partner])
             costs[made] = _try_join(a, b, made, needs, boundaries, tallies, kinds, curves)
             children[made, 0], children[made, 1] = a, b
