@@ -120,6 +120,20 @@ def test_one_small_cut_among_many_far_from_the_terminals():
     assert result.unreliability == pytest.approx(1e-18, rel=0.03, abs=0)
 
 
+def test_intervals_cover_when_the_weights_have_a_long_tail():
+    """Each of six neighbours is cut off by its link or by itself, and nearly none of those cuts is known."""
+    graph = nx.complete_bipartite_graph(2, 6)
+    nx.set_node_attributes(graph, dict.fromkeys(range(2, 8), 1e-4), "q")
+    model = Model(graph, Settings(q=1e-4))
+    net, cuts = layout.lay_out(model.network([0, 1]), model.chances())
+    estimator, truth = Rare(net, layout.pack(cuts, net), 0.07), (1 - (1 - 1e-4) ** 3) ** 6
+    misses = 0
+    for seed in range(100):
+        worst, _, best = estimator.interval([run.draw(estimator, seed, stream, 1024, 0) for stream in (0, 1)])
+        misses += not best.fails <= truth <= worst.fails
+    assert misses <= 1
+
+
 def test_room_is_left_for_cuts_that_no_sample_showed():
     model = Model(DODECAHEDRON, Settings(q=1e-3))
     net, cuts = layout.lay_out(model.network([0, 15]), model.chances())

@@ -13,6 +13,7 @@ from netrel.solvers.sampling.tally import Tally
 
 NO_ROOM = np.zeros(0, np.int32)
 
+_TAIL = 3  # the weights have a long tail, so allow for values this many times the largest seen
 _SURE_SIGHTINGS = 24  # a cut that is down this often is seen, even if others outlast it three times in four
 
 
@@ -83,7 +84,7 @@ class Rare(NamedTuple):
         overlap, other = tallies
         unit, known = math.exp(self.cuts.log_likeliest), float(self.cuts.running[-1])
         less_overlap, more_overlap = overlap.errors(1.0)
-        less_other, more_other = other.errors(other.largest)
+        less_other, more_other = other.errors(_TAIL * other.largest)
         # Cuts show at the rate (probability)^theta, so those that stay unseen weigh at most this together.
         unseen = min(_SURE_SIGHTINGS / other.samples, 1.0) ** (1 / self.theta)
         return _around(
