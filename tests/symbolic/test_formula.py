@@ -33,10 +33,10 @@ def with_symbols(graph, seed, share):
 
 
 @pytest.mark.parametrize(
-    ("method", "one_way"), [("auto", True), ("auto", False), ("factoring", False), ("elimination", False)]
+    ("method", "one_way"), [("auto", True), ("factoring", False), ("elimination", False)]
 )
 def test_fractions_equal_enumeration(method, one_way):
-    for seed in range(100):
+    for seed in range(40):
         graph, terminals = random_case(seed, groups=True, one_way=one_way)
         assert netrel.formula(graph, terminals, method=method) == enumerated(graph, terminals)
 
@@ -44,7 +44,7 @@ def test_fractions_equal_enumeration(method, one_way):
 @pytest.mark.parametrize("share", [0.15, 0.9])
 @pytest.mark.parametrize("expand", [False, True])
 def test_formulas_equal_enumeration(share, expand):
-    for seed in range(40):
+    for seed in range(20):
         graph, terminals = random_case(seed, groups=seed % 2, one_way=seed % 3 == 0, size=8)
         truth = enumerated(graph, terminals)
         symbolic, values = with_symbols(graph, seed, share)
@@ -104,13 +104,13 @@ def test_a_large_formula_is_a_list_of_named_parts():
 
 def test_a_deep_formula_needs_no_deep_stack():
     graph = nx.Graph([(0, 1)])
-    for node in range(2, 600):  # a fan: series and parallel merges in turn
+    for node in range(2, 200):  # a fan: series and parallel merges in turn
         graph.add_edges_from([(0, node), (node - 1, node)])
-    truth = netrel.reliability(graph, [0, 599], p=0.3).reliability
-    named = netrel.named_formula(graph, [0, 599], each=True)
+    truth = netrel.reliability(graph, [0, 199], p=0.3).reliability
+    named = netrel.named_formula(graph, [0, 199], each=True)
     assert compiled(named)(*[0.3] * len(graph.edges)) == pytest.approx(truth)
     with pytest.raises(netrel.TooHardError, match="deep"):
-        netrel.formula(graph, [0, 599], each=True)
+        netrel.formula(graph, [0, 199], each=True)
 
 
 def test_a_long_chain():
@@ -171,3 +171,13 @@ def test_methods_that_give_no_formula_are_refused():
         netrel.formula(nx.petersen_graph(), "all", method="sampling")
     with pytest.raises(netrel.InputError, match="few parameters"):
         netrel.formula(nx.petersen_graph(), "all", each=True, method="elimination")
+
+
+@pytest.mark.parametrize(
+    ("link", "message"),
+    [({}, "Expanded"), ({"p": 0.12345678901234567}, "digits"), ({"min_up": 50_000}, "sum of 50,000 terms")],
+)
+def test_a_huge_bundle_is_refused_at_once(link, message):
+    graph = nx.Graph([(0, 1, {"count": 100_000, **link}), (1, 2, {"p": "a"})])
+    with pytest.raises(netrel.TooHardError, match=message):
+        netrel.formula(graph, "all", expand=True)

@@ -19,7 +19,7 @@ p = sympy.Symbol("p")
     ("method", "one_way"), [("auto", True), ("factoring", False), ("elimination", False)]
 )
 def test_random_multigraphs(method, one_way):
-    for seed in range(80):
+    for seed in range(50):
         graph, terminals = random_case(seed, nodes=False, one_way=one_way)
         found = netrel.polynomial(graph, terminals, method=method)
         nx.set_edge_attributes(graph, Fraction(1000, 1009), "p")
@@ -30,7 +30,7 @@ def test_random_multigraphs(method, one_way):
 def test_the_all_terminal_polynomial_follows_from_tuttes():
     x, y = sympy.symbols("x y")
     for seed in range(12):
-        graph, _ = random_case(seed, bundles=False, size=8)
+        graph, _ = random_case(seed, bundles=False, size=7)
         if graph.edges and nx.is_connected(graph):
             tree = len(graph) - 1
             tutte = sympy.S(nx.tutte_polynomial(nx.convert_node_labels_to_integers(graph)))

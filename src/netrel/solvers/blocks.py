@@ -20,36 +20,40 @@ def needed_blocks(network: Network) -> list[Block] | None:
     """
     links, source = network.links, network.terminals[0]
     around: dict[int, list[int]] = defaultdict(list)
-    for at, link in enumerate(links):
-        around[link.u].append(at)
-        around[link.v].append(at)
+    for at, (u, v, _, _, _) in enumerate(links):
+        around[u].append(at)
+        around[v].append(at)
+    ends = [link[0] + link[1] for link in links]  # less one end, this is the other
     needed = set(network.terminals)  # and the cut nodes found to lead to a terminal
     depth, low = {source: 0}, {source: 0}
     blocks = []
     passed: list[Link] = []
-    stack = [(source, -1, 0, iter(around[source]))]
+    entered: list[int] = []  # nodes that are in no block yet
+    stack = [(source, -1, 0, 0, iter(around[source]))]
     while stack:
-        node, entry, start, unseen = stack[-1]
+        node, entry, start, first, unseen = stack[-1]
         for at in unseen:
-            other = links[at].u + links[at].v - node
+            other = ends[at] - node
             if other not in depth:
                 depth[other] = low[other] = len(stack)
-                stack.append((other, at, len(passed), iter(around[other])))
+                stack.append((other, at, len(passed), len(entered), iter(around[other])))
+                entered.append(other)
                 passed.append(links[at])
                 break
             if at != entry and depth[other] < depth[node]:
                 passed.append(links[at])
-                low[node] = min(low[node], depth[other])
+                if depth[other] < low[node]:
+                    low[node] = depth[other]
         else:
             stack.pop()
             if not stack:
                 break
             above = stack[-1][0]
-            low[above] = min(low[above], low[node])
             if low[node] >= depth[above]:
-                inside = passed[start:]
-                del passed[start:]
-                if served := {end for link in inside for end in link[:2] if end in needed} - {above}:
+                if served := needed.intersection(entered[first:]):
                     needed.add(above)
-                    blocks.append(Block(inside, [above, *sorted(served)]))
+                    blocks.append(Block(passed[start:], [above, *sorted(served)]))
+                del passed[start:], entered[first:]
+            elif low[node] < low[above]:
+                low[above] = low[node]
     return blocks[::-1] if needed <= depth.keys() else None

@@ -1,7 +1,6 @@
 """Local reductions: contract sure links, drop dead ends, and merge links in series and in parallel."""
 
 from collections import defaultdict
-from dataclasses import replace
 
 from netrel.model.network import ALWAYS, NEVER, NO_GROUPS, Link, Network, Term
 from netrel.solvers.circuit import Circuit
@@ -41,8 +40,12 @@ def _contracted(network: Network, listener: Listener) -> Network:
                     listener(Event("contract", ALWAYS, nodes=(low, high)))
     if not leader:
         return network
-    links = [Link(find(link.u), find(link.v), *link[2:]) for link in network.links]
-    return replace(network, links=links, terminals=list(dict.fromkeys(map(find, network.terminals))))
+    links = [
+        Link(find(link.u), find(link.v), *link[2:]) if link.u in leader or link.v in leader else link
+        for link in network.links
+    ]
+    terminals = list(dict.fromkeys(map(find, network.terminals)))
+    return Network(links, failing, terminals, network.elements, network.required)
 
 
 class _Merger:
@@ -68,7 +71,7 @@ class _Merger:
                 self._bypass(node)
         links = [Link(u, v, term, groups, one_way) for (u, v, groups, one_way), term in self.terms.items()]
         failing = {node: term for node, term in self.network.failing.items() if self.around.get(node)}
-        return replace(self.network, links=links, failing=failing)
+        return Network(links, failing, self.network.terminals, self.network.elements, self.network.required)
 
     def _add(self, u: int, v: int, term: Term, groups: frozenset[Term], one_way: bool) -> None:
         if u == v or term == NEVER or (one_way and v == self.source):

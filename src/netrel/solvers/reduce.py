@@ -37,6 +37,9 @@ def reduce(network: Network, circuit: Circuit, listener: Listener = None) -> Red
             break
         if listener:
             _tell_of_dropped(piece, [link for block in blocks for link in block.links], listener)
+        if len(blocks) == 1 and _is_whole(blocks[0], piece):
+            cores.append(Network(blocks[0].links, piece.failing, blocks[0].terminals, network.elements))
+            continue
         cut_nodes = {node for block in blocks for node in block.terminals}
         bridges = [block.links[0] for block in blocks if len(block.links) == 1]
         required = frozenset(group for link in bridges for group in link.groups)
@@ -45,12 +48,16 @@ def reduce(network: Network, circuit: Circuit, listener: Listener = None) -> Red
         for links, terminals in _independent([block for block in blocks if len(block.links) > 1], required):
             ends = {end for link in links for end in link[:2]} - cut_nodes if piece.failing else set()
             failing = {node: piece.failing[node] for node in sorted(ends) if node in piece.failing}
-            unchanged = len(links) == len(piece.links) and len(terminals) == len(piece.terminals)
-            (cores if unchanged else pending).append(Network(links, failing, terminals, network.elements))
+            part = Network(links, failing, terminals, network.elements)
+            (cores if _is_whole(Block(links, terminals), piece) else pending).append(part)
     term, cores = (NEVER, []) if NEVER in factors else (circuit.all_of(factors), cores)
     if listener:
         listener(Event("reduce", term, factors, cores=cores))
     return Reduction(term, cores)
+
+
+def _is_whole(block: Block, piece: Network) -> bool:
+    return 1 < len(block.links) == len(piece.links) and len(block.terminals) == len(piece.terminals)
 
 
 def _tell_of_dropped(network: Network, kept: list[Link], listener: Listener) -> None:

@@ -1,5 +1,6 @@
 """Chances as exact rationals and symbols."""
 
+import math
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ from netrel.solvers.options import Options, split
 Expr = Any  # a sympy expression
 
 _MOST_BUNDLE_TERMS = 1000
+_MOST_BUNDLE_DIGITS = 400_000  # sympy cannot be interrupted while it reduces a longer fraction
 
 
 @dataclass
@@ -48,9 +50,11 @@ class Symbols:
             down = sympy.Max(count - up, 0) if one.fails == 0 and up != 0 else count - up  # never 0**-1
             return sympy.binomial(count, up) * one.works**up * one.fails**down
 
+        if one.works.is_Rational and count.is_Integer:
+            _check_digits(int(count) * math.log10(one.works.q))
         if not min_up.is_Integer:
             taken = {symbol.name for part in (*one, count, min_up) for symbol in part.free_symbols}
-            up = sympy.Symbol(unused("j", taken))
+            up = sympy.Symbol(next(name for n in range(1, len(taken) + 2) if (name := "j" * n) not in taken))
             fails = sympy.Sum(exactly(up), (up, 0, min_up - 1))
             return Chance(1 - fails, fails)
         upper = bool(count.is_Integer and count - min_up + 1 < min_up)
@@ -62,6 +66,14 @@ class Symbols:
             )
         tail = sympy.Add(*map(exactly, ups))
         return Chance(tail, 1 - tail) if upper else Chance(1 - tail, tail)
+
+
+def _check_digits(digits: float) -> None:
+    if digits > _MOST_BUNDLE_DIGITS:
+        raise TooHardError(
+            f"The exact fraction for a bundle would have {digits:,.0f} digits, and the most is "
+            f"{_MOST_BUNDLE_DIGITS:,}. Give its value with fewer digits, or use `netrel solve`."
+        )
 
 
 def unused(name: str, taken: Collection[str]) -> str:

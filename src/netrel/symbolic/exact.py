@@ -3,6 +3,7 @@
 A rational number is the case of degree 0.
 """
 
+import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -20,7 +21,8 @@ from netrel.symbolic.shapes import Shape, shapes_of
 Polynomial = Any  # a flint.fmpq_poly
 
 _BRIEF_EFFORT = 10_000  # factoring does about this much in the time that numba takes to load
-_FEW_CYCLES = 16  # with more independent cycles, factoring seldom ends so soon
+_LEAST_EFFORT = 50  # and this much in the time that elimination takes once it is loaded
+_FEW_CYCLES = 20  # with more independent cycles, factoring seldom ends so soon
 _LARGEST = 1e8  # bytes in one polynomial: a larger product cannot be interrupted in good time
 _WORKSPACE = 8  # what a product takes while it is made, over its size
 
@@ -49,8 +51,9 @@ def _factored(core: Network, circuit: Circuit, method: str, budget: Budget) -> T
     if core.directed or method == "factoring":
         return factor(core, circuit, budget)
     if method == "auto" and len(core.links) - len(core.nodes) < _FEW_CYCLES:
+        loaded = "netrel.solvers.elimination.modular" in sys.modules
         with suppress(TooHardError):
-            return factor(core, circuit, budget, _BRIEF_EFFORT)
+            return factor(core, circuit, budget, _LEAST_EFFORT if loaded else _BRIEF_EFFORT)
     return None
 
 

@@ -83,7 +83,7 @@ class Expanded:
         for exponents, value in self.terms:
             budget.check()
             powers = [atom ** int(times) for atom, times in zip(atoms, exponents, strict=True) if times]
-            terms.append(sympy.Mul(sympy.Rational(int(value.p), int(value.q)), *powers))
+            terms.append(sympy.Mul(sympy.Rational.from_coprime_ints(int(value.p), int(value.q)), *powers))
         return sympy.Add(*terms)
 
 
@@ -110,6 +110,10 @@ def expand_named(definitions: Mapping[Expr, Expr], result: Expr, budget: Budget)
     def multiply(factors: list[tuple[Any, int]]) -> Any:
         total = ring.constant(1)
         for value, times in factors:
+            if len(value) == 1:
+                value, times = value**times, 1
+            if times > MOST_TERMS:
+                raise refusal
             for _ in range(times):
                 budget.check()
                 unmerged = len(total) * len(value)

@@ -1,5 +1,6 @@
 """The reliability as a formula in the parameters that have no value."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -25,7 +26,9 @@ from netrel.symbolic.shapes import Shapes, shapes_of
 _MOST_LENGTH = 100_000  # of a formula in one piece: sympy takes minutes over longer ones
 _MOST_DEPTH = 40  # sympy's printers run out of stack on deeper ones
 _BRIEF_EFFORT = 5_000  # of factoring, where the expanded formula is at hand and would be shorter
-_EFFORT_PER_SECOND = 5_000  # of the time limit; the rest of the time is for building and printing
+_FEW_PARTS = 50  # a nested formula with no more is kept, even where the expanded one is shorter
+# What a second of the time limit allows, so that time is left for printing, which does not watch the clock.
+_EFFORT_PER_SECOND, _PARTS_PER_SECOND = 3_000, 500
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -167,6 +170,8 @@ def named_formula(
         else:
             definitions, result = nested(found, question.chances, names, question.budget)
     owners, model = question.owners, question.model
+    if result == 0:
+        model.note("R = 0: no route joins the terminals, or something that every route needs never works.")
     return Formula(
         reliability=result,
         definitions=definitions,
@@ -184,10 +189,10 @@ def _derive(question: Question, expand: bool) -> Shapes | Expanded:
         raise InputError("Elimination gives formulas in a few parameters only. Use the method 'factoring'.")
     with _advice():
         if degrees is None or (degrees and question.method == "factoring" and not expand):
-            shapes = _factored(question, _EFFORT_PER_SECOND * max(1, question.budget.seconds))
+            shapes = _factored_fully(question)
         elif expand or not degrees or question.method == "elimination":
             return expand_directly(question, degrees)
-        elif not (brief := _factored_briefly(question)):
+        elif not (brief := _factored_briefly(question, degrees)):
             question.model.note("The formula is expanded, since the nested one is too long.")
             return expand_directly(question, degrees)
         else:
@@ -205,12 +210,21 @@ def _factored(question: Question, effort: float) -> Shapes:
     return shapes_of(circuit, [root], question.chances.__getitem__)
 
 
-def _factored_briefly(question: Question) -> Shapes | None:
+def _factored_fully(question: Question) -> Shapes:
+    seconds = max(1, question.budget.seconds)
+    shapes = _factored(question, _EFFORT_PER_SECOND * seconds)
+    if len(shapes.items) > _PARTS_PER_SECOND * seconds:
+        raise TooHardError(f"It has {len(shapes.items):,} parts, too many for the time limit.")
+    return shapes
+
+
+def _factored_briefly(question: Question, degrees: Mapping[Expr, int]) -> Shapes | None:
     try:
         shapes = _factored(question, _BRIEF_EFFORT)
     except TooHardError:
         return None
-    return None if _too_large(shapes, question) else shapes
+    longer = len(shapes.items) > max(_FEW_PARTS, math.prod(degree + 1 for degree in degrees.values()))
+    return None if longer or _too_large(shapes, question) else shapes
 
 
 def _too_large(shapes: Shapes, question: Question) -> str | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from decimal import ROUND_DOWN, Context, Decimal
+from decimal import MIN_EMIN, ROUND_DOWN, Context, Decimal
 
 import sympy
 
@@ -16,7 +16,7 @@ from netrel.symbolic.nesting import chance_of, combined, names_for, stem_for
 from netrel.symbolic.notation import Notation, decimal, digits
 
 _MOST_LISTED = 8
-_SHOWN = Context(prec=12, rounding=ROUND_DOWN)
+_SHOWN = Context(prec=12, rounding=ROUND_DOWN, Emin=MIN_EMIN)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -230,4 +230,5 @@ def _numeral(number: Expr) -> Expr:
     if number.is_Integer:
         return number
     cut = _SHOWN.divide(Decimal(digits(number.p)), Decimal(digits(number.q)))
-    return sympy.Symbol(decimal(number) or f"{cut:f}...")
+    mantissa, _, exponent = f"{cut:g}".partition("e")
+    return sympy.Symbol(decimal(number) or (f"({mantissa}...e{exponent})" if exponent else f"{mantissa}..."))

@@ -122,7 +122,7 @@ def _latex_names(symbols: Collection[Expr]) -> dict[Expr, str]:
 
 def _latex_name(name: str) -> str:
     if not name.isidentifier():  # a number that stands in for a symbol
-        return name.replace("...", r"\ldots")
+        return re.sub(r"e(-\d+)", r" \\cdot 10^{\1}", name).replace("...", r"\ldots")
     match = re.fullmatch(r"([^\W\d_]+)(?:(\d+)|_(\w+))?", name)
     if not match:
         return _word(name)
