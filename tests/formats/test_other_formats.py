@@ -11,8 +11,7 @@ import networkx as nx
 import pytest
 
 import netrel
-from netrel.formats import attributes, limits
-from netrel.model import attributes as model_attributes
+from netrel.formats import limits
 
 GML = """# a comment
 Creator "someone" graph [ parameters "n=2"
@@ -168,12 +167,6 @@ def test_size_counts_after_unpacking(files, monkeypatch):
 def test_too_many_elements(files, monkeypatch, text):
     monkeypatch.setattr(limits, "MAX_ELEMENTS", 2)
     assert "more than 2 " in files.refusal(text)
-
-
-def test_readers_and_the_model_agree_on_names():
-    names = {*attributes.NAMES, *model_attributes.ON_LINKS, *model_attributes.ON_NODES}
-    for name in [*names, "P", "q", "Availability", "unavailability", "lat", "lon", "lng", "Min-Up", "weight"]:
-        assert attributes.ours(name) == model_attributes.canonical(name)
 
 
 def test_graphml_needs_no_other_reader(files):

@@ -127,6 +127,35 @@ def test_a_misspelt_attribute_gets_a_warning():
         solve(link(reliabilty=0.5), p=0.9)
 
 
+def test_a_file_is_offered_the_flag_that_maps_its_attribute(tmp_path):
+    path = tmp_path / "net.graphml"
+    nx.write_graphml(nx.Graph([("a", "b", {"Length": 80, "MTTR in h": 4})]), path)
+    with pytest.warns(netrel.NetrelWarning) as caught:
+        netrel.reliability(netrel.load(path), "all", p=0.9)
+    assert "--column length_km=Length " in str(caught[0].message)
+    assert "--column 'mttr=MTTR in h' " in str(caught[1].message)
+
+
+@pytest.mark.filterwarnings("error")
+def test_ordinary_attributes_get_no_warning(tmp_path):
+    zoo = "id key type Internal Country hyperedge doubted geocode_id geocode_country geocode_append "
+    zoo += "LinkLabel LinkNote LinkSpeed LinkSpeedRaw LinkSpeedUnits LinkStatus LinkType"
+    data = dict.fromkeys([*zoo.split(), "weight", "capacity", "color", "description"], "2")
+    graph = nx.Graph([("a", "b", data)])
+    graph.nodes["a"].update(data)
+    assert netrel.reliability(graph, "all", p=0.9).reliability == 0.9
+    (tmp_path / "net.csv").write_text("source,target,unreliability\na,b,7\n")
+    set_aside = netrel.load(tmp_path / "net.csv", columns={"q": ""})
+    assert netrel.reliability(set_aside, "all", p=0.9).reliability == 0.9
+
+
+def test_a_count_on_a_node_gets_a_warning():
+    graph = nx.path_graph("ab")
+    graph.nodes["a"].update(p=0.5, count=2)
+    with pytest.warns(netrel.NetrelWarning, match="ignored on these nodes: a"):
+        assert netrel.reliability(graph, "all", p=1).reliability == 0.5
+
+
 def test_the_graph_is_not_changed():
     graph = link(p="99%", count=2)
     before = copy.deepcopy(graph)

@@ -9,12 +9,12 @@ import networkx as nx
 
 from netrel.analyses.lists import counted, first
 from netrel.analyses.reliability import note_why_never
-from netrel.analyses.rows import Rows
 from netrel.errors import listing
 from netrel.model.chance import Chance
 from netrel.model.elements import ElementKind
 from netrel.model.model import Model, Terminals
 from netrel.model.network import Term
+from netrel.rows import Rows
 from netrel.solvers.cuts import CutSearch
 from netrel.solvers.options import Options, split
 

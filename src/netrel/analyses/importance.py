@@ -9,13 +9,14 @@ from typing import Any, Unpack
 import networkx as nx
 
 from netrel.analyses.reliability import note_why_never, warn_unless_converged
-from netrel.analyses.rows import Rows
 from netrel.errors import listing
 from netrel.model.chance import Chance
 from netrel.model.elements import ElementKind
+from netrel.model.evaluation import failure_rate_of
 from netrel.model.laws import KINDS
-from netrel.model.model import Model, Terminals, failure_rate_of
+from netrel.model.model import Model, Terminals
 from netrel.model.quantities import HOURS_PER_YEAR
+from netrel.rows import Rows
 from netrel.solvers.options import Options, split
 from netrel.solvers.result import Result
 from netrel.solvers.sensitivity import sensitivity

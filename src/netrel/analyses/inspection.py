@@ -7,7 +7,6 @@ from typing import Unpack
 import networkx as nx
 
 from netrel.errors import listing
-from netrel.model import attributes
 from netrel.model.laws import ONE
 from netrel.model.model import MissingValueError, Model, Terminals
 from netrel.model.network import Network
@@ -18,6 +17,7 @@ from netrel.solvers.limits import Limits
 from netrel.solvers.options import Options, split
 from netrel.solvers.parts import is_small
 from netrel.solvers.reduce import reduce
+from netrel.vocabulary import ON_LINKS, ON_NODES, canonical
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,11 +89,11 @@ def inspect(graph: nx.Graph, terminals: Terminals = None, **options: Unpack[Opti
 
 
 def _attributes(graph: nx.Graph, kind: str, used: bool) -> dict[str, int]:
-    view, ours = (graph.nodes, attributes.ON_NODES) if kind == "node" else (graph.edges, attributes.ON_LINKS)
+    view, ours = (graph.nodes, ON_NODES) if kind == "node" else (graph.edges, ON_LINKS)
     counts = Counter(
         name for item in view(data=True) for name, raw in item[-1].items() if raw not in ("", None)
     )
-    return {str(name): n for name, n in counts.items() if (attributes.canonical(name) in ours) == used}
+    return {str(name): n for name, n in counts.items() if (canonical(name) in ours) == used}
 
 
 def _note_assumptions(model: Model, network: Network) -> None:

@@ -10,9 +10,9 @@ import networkx as nx
 
 from netrel.analyses.gain import weakest
 from netrel.analyses.reliability import warn_unless_converged
-from netrel.analyses.rows import Rows
 from netrel.errors import InputError
 from netrel.model.model import Model
+from netrel.rows import Rows
 from netrel.solvers.options import Options, split
 from netrel.solvers.pairs import PairSolver
 from netrel.solvers.result import Guarantee, Result

@@ -10,11 +10,11 @@ import networkx as nx
 
 from netrel.analyses.offers import Action, Candidates, Item, offers_of, whole_units, with_candidates
 from netrel.analyses.reliability import warn_unless_converged
-from netrel.analyses.rows import Rows
 from netrel.errors import InputError, NetrelWarning, TooHardError
 from netrel.model.model import Model, Terminals
 from netrel.model.names import LinkKey, Names
 from netrel.model.quantities import AMOUNT, PROBABILITY, parse_number
+from netrel.rows import Rows
 from netrel.solvers.gains import Assessor, Offer
 from netrel.solvers.options import Options, split
 from netrel.solvers.result import Guarantee, Result

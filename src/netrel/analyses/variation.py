@@ -7,13 +7,13 @@ from typing import Any
 import networkx as nx
 
 from netrel.errors import InputError
-from netrel.model.attributes import canonical
 from netrel.model.model import Model
 from netrel.model.parameters import Settings
 from netrel.model.quantities import Kind
 from netrel.origin import attach, origin_of
+from netrel.vocabulary import REPAIRS, canonical
 
-_FAILING, _REPAIR = ("mtbf", "failure_rate"), ("mttr", "repair_rate")
+_FAILING = ("mtbf", "failure_rate")
 _REMEDIES = {
     "time": "Choose a measure that depends on it, such as --measure mission.",
     "p": "It is the reliability of links with no value of their own.",
@@ -32,7 +32,7 @@ def varying(graph: nx.Graph, settings: Settings, names: Collection[str]) -> tupl
     settings = replace(settings, values=given | dict.fromkeys(names, 1))
     model = Model(graph, settings)
     notes = []
-    for name in (*_FAILING, *_REPAIR):
+    for name in (*_FAILING, *REPAIRS):
         if name in names and name not in model.parameters and name not in model.defaults:
             graph, note = _with_parameter(model, name)
             model = Model(graph, settings)
@@ -51,7 +51,7 @@ def _with_parameter(model: Model, name: str) -> tuple[nx.Graph, str]:
     """A copy of the graph whose rate `name` is the parameter of that name, and a note that says where."""
     graph = model.graph.copy()
     attach(graph, origin_of(model.graph))
-    rivals = _FAILING if name in _FAILING else _REPAIR
+    rivals = _FAILING if name in _FAILING else REPAIRS
     chosen = list(_rated(model, name))
     if not chosen:
         raise InputError(

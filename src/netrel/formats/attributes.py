@@ -1,60 +1,21 @@
-"""What readers must know of attributes: which names are netrel's, and how to keep a number whole.
-
-Their meaning is the model's business.
-"""
+"""Filling in attributes as they are read, so that no value and no digit is lost."""
 
 import re
-from collections.abc import Hashable
 from decimal import Decimal
-from functools import lru_cache
 from typing import Any
 
+from netrel.vocabulary import canonical
+
 Attributes = dict[str, Any]
-
-CHANCES = ("reliability", "unreliability", "mtbf", "failure_rate")  # each says how often something fails
-REPAIRS = ("mttr", "repair_rate")
-NUMERIC = (
-    *CHANCES,
-    *REPAIRS,
-    *("count", "min_up", "length_km", "cost", "latitude", "longitude"),
-    *("service_time", "service_sd", "service_order", "blocking", "channels"),
-)
-NAMES = (
-    *NUMERIC,
-    "risk_groups",
-    "service_law",
-    "from_node",
-    "terminal",
-    "shared_segment",
-    "label",
-    "parameters",
-)
-
-_SPELLINGS = {name.replace("_", ""): name for name in NAMES}
-_SPELLINGS |= dict.fromkeys(["p", "availability"], "reliability")
-_SPELLINGS |= dict.fromkeys(["q", "unavailability"], "unreliability")
-_SPELLINGS |= {"lat": "latitude", "lon": "longitude", "lng": "longitude"}
 
 _INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
 DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _MOST_REPEATS = 16
 
 
-@lru_cache(maxsize=4096)
-def squeezed(name: Hashable) -> str:
-    """A name without its case, spaces, underscores and hyphens."""
-    return re.sub(r"[\s_-]+", "", str(name)).casefold()
-
-
-@lru_cache(maxsize=4096)
-def ours(name: Hashable) -> str | None:
-    """netrel's name for an attribute, or None for a foreign one."""
-    return _SPELLINGS.get(squeezed(name))
-
-
 def spelled(data: Attributes, *names: str) -> list[str]:
     """The keys of `data` that spell one of these names of ours."""
-    return [key for key in data if ours(key) in names]
+    return [key for key in data if canonical(key) in names]
 
 
 def put(data: Attributes, name: str, value: object) -> None:

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 
-from netrel.formats.attributes import NAMES, number, ours, put, spelled
+from netrel.formats.attributes import number, put, spelled
 from netrel.formats.draft import Draft, Link
 from netrel.formats.options import Reading
+from netrel.vocabulary import NAMES, canonical
 
 Arrows = tuple[bool, bool]  # whether there is a head at the source, and at the target
 
@@ -101,10 +102,12 @@ def _report_partly_mirrored(
 
 def _compared(link: Link) -> dict[str, str]:
     """What both directions must agree on: our values, and all other numbers. Names may differ."""
-    found = {ours(key): _spelling(value) for key, value in link.data.items()}
+    found = {canonical(key): _spelling(value) for key, value in link.data.items()}
     compared = {name: found[name] for name in NAMES if name in found and name not in ("label", "from_node")}
     # In any order, since port numbers swap columns.
-    others = [value for key, value in link.data.items() if not ours(key) and isinstance(value, int | float)]
+    others = [
+        value for key, value in link.data.items() if not canonical(key) and isinstance(value, int | float)
+    ]
     return compared | ({"other numbers": " ".join(sorted(map(_spelling, others)))} if others else {})
 
 
@@ -128,5 +131,5 @@ def _merge(draft: Draft, link: Link, back: Link) -> None:
                 "Make them equal, or give --directed (one-way links) or --as-listed (parallel links).",
             )
     for name, value in back.data.items():
-        if ours(name) not in here:
+        if canonical(name) not in here:
             put(link.data, name, value)

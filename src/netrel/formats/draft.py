@@ -10,8 +10,9 @@ import networkx as nx
 
 from netrel.errors import InputError, listing, suggestion
 from netrel.formats import limits
-from netrel.formats.attributes import Attributes, put, spelled, squeezed
+from netrel.formats.attributes import Attributes, put, spelled
 from netrel.origin import Origin, attach
+from netrel.vocabulary import squeezed
 
 T = TypeVar("T")
 

@@ -5,23 +5,12 @@ from collections.abc import Callable
 
 from netrel.errors import listing
 from netrel.formats import limits
-from netrel.formats.attributes import (
-    CHANCES,
-    NUMERIC,
-    REPAIRS,
-    Attributes,
-    boolean,
-    number,
-    ours,
-    put,
-    real,
-    spelled,
-    whole,
-)
+from netrel.formats.attributes import Attributes, boolean, number, put, real, spelled, whole
 from netrel.formats.direction import follow_arrows
 from netrel.formats.draft import Draft, Link, take_name_as_label
 from netrel.formats.graphml_syntax import Document, Item
 from netrel.formats.options import Reading
+from netrel.vocabulary import CHANCES, NUMERIC, REPAIRS, canonical
 
 Convert = Callable[[str], object]
 
@@ -130,11 +119,11 @@ class _Keys:
     def report_defaults(self, draft: Draft) -> None:
         """Say where a default stood in for one of our values."""
         for (kind, name), uses in self._applied.items():
-            if kind == "graph" or ours(name) not in NUMERIC:
+            if kind == "graph" or canonical(name) not in NUMERIC:
                 continue
             value, what = self._defaults[kind][name], "node" if kind == "node" else "link"
             said = f"The default {name} = {value} applies to {uses:,} {what}{'s' * (uses > 1)}."
-            if value == 0 and ours(name) in ("reliability", "count", *REPAIRS):
+            if value == 0 and canonical(name) in ("reliability", "count", *REPAIRS):
                 draft.warn(0, f"{said} yEd sets that default for numbers: empty it, or fill in the values.")
             else:
                 draft.note(said)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from netrel.formats.attributes import CHANCES, REPAIRS, ours, squeezed
+from netrel.vocabulary import CHANCES, REPAIRS, canonical, squeezed
 
 LINK_IDS = ("id", "linkid", "edgeid", "cableid", "circuitid", "uid", "link", "edge")
 NODE_IDS = ("id", "nodeid", "busid", "node", "bus", "device", "host", "hostname")
@@ -75,8 +75,8 @@ def plain_unit(unit: str) -> str:
 def measured(heading: str) -> tuple[str, str] | None:
     """Our name and the unit, for a heading that is one of our names with a unit."""
     name, unit = unit_in(heading)
-    known = "length_km" if squeezed(name) in ("length", "distance") else ours(name)
-    if not unit or ours(heading) or (len(name) == 1 and unit != "%"):  # 'P (MW)' is no probability
+    known = "length_km" if squeezed(name) in ("length", "distance") else canonical(name)
+    if not unit or canonical(heading) or (len(name) == 1 and unit != "%"):  # 'P (MW)' is no probability
         return None
     if known in ("cost", "latitude", "longitude"):
         return (known, "") if _BRACKETED.fullmatch(heading) else None

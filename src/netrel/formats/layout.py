@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from netrel.errors import InputError, listing, suggestion
-from netrel.formats.attributes import DECIMAL, ours, squeezed
+from netrel.formats.attributes import DECIMAL
 from netrel.formats.detect import refusal
 from netrel.formats.grid import SAMPLE, SEPARATORS, SPACE, Grid, Row
 from netrel.formats.headings import LINK_IDS, end_columns, measured, position
 from netrel.formats.options import Reading
 from netrel.formats.rows import Rows, below, find_header, first_full_row
+from netrel.vocabulary import canonical, squeezed
 
 Ends = tuple[int, int]
 
@@ -92,7 +93,7 @@ def _has_header(grid: Grid, at: int) -> bool:
         return False
     for column in filled:
         under = [cells[column] for cells in rest if column < len(cells) and cells[column]]
-        if ours(top[column]) or measured(top[column]) or (under and all(map(_is_number, under))):
+        if canonical(top[column]) or measured(top[column]) or (under and all(map(_is_number, under))):
             return True
     cells = listing(repr(top[column][:40]) for column in filled)
     raise InputError(
@@ -151,7 +152,7 @@ def _likely_ends(table: Rows) -> Ends:
     values = {
         at: [row.cells[at] for row in table.rows]
         for at, name in enumerate(table.header[:12])
-        if not (ours(name) or measured(name) or squeezed(name) in LINK_IDS)
+        if not (canonical(name) or measured(name) or squeezed(name) in LINK_IDS)
     }
     columns = [at for at, cells in values.items() if any(cells)]
     counting = [[str(n + first) for n in range(len(table.rows))] for first in (0, 1)]

@@ -6,9 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from netrel.errors import listing
-from netrel.formats.attributes import DECIMAL, NUMERIC, ours, spelled, squeezed
+from netrel.formats.attributes import DECIMAL, spelled
 from netrel.formats.draft import Draft, Link
 from netrel.formats.rows import Rows
+from netrel.vocabulary import NUMERIC, canonical, squeezed
 
 _KINDS = ("side_{}_type", "termination_{}_type")
 _PORTS = ("side_{}_name", "termination_{}_name", "termination_{}")
@@ -147,7 +148,7 @@ def _joined(draft: Draft, route: list[Link], stops: list[_Port]) -> list[Link]:
     if len(route) == 1:
         return route
     own = (*NUMERIC, "risk_groups")
-    if any(ours(name) in own and name != "length_km" for link in route for name in link.data):
+    if any(canonical(name) in own and name != "length_km" for link in route for name in link.data):
         names = [
             stops[0].device,
             *(f"{port.device}:{port.position}" for port in stops[1:-1]),

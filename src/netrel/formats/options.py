@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from netrel.errors import InputError, suggestion
-from netrel.formats.attributes import NAMES, NUMERIC, ours, squeezed
+from netrel.vocabulary import NAMES, NUMERIC, canonical, squeezed
 
 ROLES = ("source", "target", "id")  # the columns that say which link or node a row is about
 
@@ -42,7 +42,7 @@ def _by_our_names(keyword: str, given: object, allowed: tuple[str, ...]) -> dict
         )
     found: dict[str, str] = {}
     for written, value in given.items():
-        name = ours(written) or squeezed(written)
+        name = canonical(written) or squeezed(written)
         if name not in allowed:
             hint = suggestion(written, allowed) or f" Put one of these first: {', '.join(allowed)}."
             raise InputError(f"{written!r} in {written}={value} is not a name that {keyword} takes.{hint}")

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from netrel.errors import InputError, listing, suggestion
-from netrel.formats.attributes import DECIMAL, Attributes, ours, put, squeezed
+from netrel.formats.attributes import DECIMAL, Attributes, put
 from netrel.formats.draft import Draft
 from netrel.formats.headings import UNIT, measured, plain_unit, unit_in
 from netrel.formats.options import ROLES, Reading
+from netrel.vocabulary import SET_ASIDE, canonical, squeezed
 
 
 def chosen_for(name: str, reading: Reading) -> str | None:
@@ -27,11 +28,11 @@ def rename(draft: Draft, records: Sequence[Attributes], reading: Reading, header
     displaced = {*chosen.values(), *(our for our, theirs in reading.columns.items() if not theirs)}
     moves: dict[str, tuple[str, str]] = {}
     for name in names:
-        our, unit = (header and measured(name)) or (ours(name), "")
+        our, unit = (header and measured(name)) or (canonical(name), "")
         if name in chosen:
             our, unit = chosen[name], unit_in(name)[1] if UNIT.fullmatch(unit_in(name)[1]) else unit
         elif our in displaced:
-            moves[name] = f"unused {name}", ""
+            moves[name] = SET_ASIDE + name, ""
             reading.found.add(our or "")
             continue
         if our:
@@ -39,7 +40,7 @@ def rename(draft: Draft, records: Sequence[Attributes], reading: Reading, header
             if unit and our not in reading.units:
                 draft.note(f"{name!r} is read as {our} in {unit}. --unit {our}=UNIT overrides that.")
             unit = plain_unit(reading.units.get(our, unit))
-            if unit or our != ours(name):
+            if unit or our != canonical(name):
                 moves[name] = our, unit
     for data in records if moves else ():
         for name, value in [(name, data.pop(name)) for name in moves if name in data]:

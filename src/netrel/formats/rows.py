@@ -7,12 +7,12 @@ from statistics import median_low
 
 from netrel.errors import InputError
 from netrel.formats import limits
-from netrel.formats.attributes import squeezed
 from netrel.formats.decimals import normalise
 from netrel.formats.detect import TABLE, WORKBOOK, sniff
 from netrel.formats.grid import SAMPLE, SEPARATORS, SPACE, Grid, IsHeader, Row, split_text
 from netrel.formats.headings import LABELS, LINK_IDS, NODE_IDS, UNIT, end_columns, position
 from netrel.formats.source import FilePath, Source, read_source
+from netrel.vocabulary import squeezed
 
 _TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?|average:?", re.I)
 

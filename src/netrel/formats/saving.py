@@ -15,12 +15,13 @@ import networkx as nx
 
 from netrel.errors import InputError, NetrelWarning, listing
 from netrel.files import write_atomically
-from netrel.formats.attributes import CHANCES, NAMES, Attributes, ours, put, spelled, squeezed
+from netrel.formats.attributes import Attributes, put, spelled
 from netrel.formats.cells import inert
 from netrel.formats.draft import Link, composed_id
 from netrel.formats.graphml import MIXED
 from netrel.formats.headings import END_LABELS
 from netrel.formats.source import FilePath
+from netrel.vocabulary import CHANCES, NAMES, canonical, squeezed
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _NOT_WRITTEN = (
@@ -86,7 +87,8 @@ def graphml(graph: nx.Graph) -> str:
     directed = graph.is_directed() or (bool(links) and all(link.one_way for link in links))
     # Other readers refuse mixed directions, so those stay in from_node.
     values = [
-        {k: v for k, v in link.data.items() if not (directed and ours(k) == "from_node")} for link in links
+        {k: v for k, v in link.data.items() if not (directed and canonical(k) == "from_node")}
+        for link in links
     ]
     keys = _Keys({"graph": [attributes := _plain(graph.graph)], "node": nodes.values(), "edge": values})
     lines = [
@@ -114,8 +116,8 @@ def link_table(graph: nx.Graph, separator: str = ",") -> str:
     labels = {node: data[key] for node, data in nodes.items() for key in spelled(data, "label")[:1]}
     fixed = ["id", "source", "target", *(END_LABELS if labels else ())]
     names = list(dict.fromkeys(name for link in links for name in link.data))
-    if not any(ours(name) in CHANCES for name in names):
-        names += [name for name in ("reliability", "mtbf", "mttr") if name not in map(ours, names)]
+    if not any(canonical(name) in CHANCES for name in names):
+        names += [name for name in ("reliability", "mtbf", "mttr") if name not in map(canonical, names)]
     taken = {squeezed(name) for name in (*fixed, *END_LABELS, "directed")}
     rows: list[list[Any]] = [
         fixed + [f"link {name} value" if squeezed(name) in taken else name for name in names]
@@ -137,7 +139,7 @@ def link_table(graph: nx.Graph, separator: str = ",") -> str:
 
 
 def _warn_of_losses(graph: nx.Graph, nodes: dict[str, Attributes]) -> None:
-    held = {ours(name) for data in (graph.graph, *nodes.values()) for name in data}
+    held = {canonical(name) for data in (graph.graph, *nodes.values()) for name in data}
     lost = [name for name in NAMES if name in held and name not in ("label", "latitude", "longitude")]
     if nx.number_of_isolates(graph):
         lost.append("nodes without links")
@@ -189,7 +191,7 @@ def _plain(data: Mapping[Hashable, Any]) -> Attributes:
     """Attributes as text, truth values and numbers, which is all that files hold."""
     plain: Attributes = {}
     for name, value in data.items():
-        if value is not None and (scalar := _scalar(ours(name), value)) not in ("", "{}"):
+        if value is not None and (scalar := _scalar(canonical(name), value)) not in ("", "{}"):
             put(plain, str(name), scalar)
     return plain
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from netrel.errors import InputError, listing, suggestion
-from netrel.formats.attributes import CHANCES, REPAIRS, Attributes, number, ours, spelled
+from netrel.formats.attributes import Attributes, number, spelled
 from netrel.formats.draft import Draft, Link, composed_id
 from netrel.formats.grid import Grid, IsHeader, Row
 from netrel.formats.headings import END_LABELS, LABELS, LINK_IDS, NODE_IDS, end_columns, position
@@ -15,6 +15,7 @@ from netrel.formats.options import Reading
 from netrel.formats.rows import Rows, below, find_header, read_grid
 from netrel.formats.source import FilePath
 from netrel.formats.table import id_column, tidy, values_of
+from netrel.vocabulary import CHANCES, REPAIRS, canonical
 
 T = TypeVar("T", bound=Hashable)
 
@@ -210,7 +211,7 @@ def _apply(
         replace(draft, origin=replace(draft.origin, path=table.path)), grid, table, naming, reading
     )
     draft.origin.notes += table.notes
-    given = sum(any(ours(name) for name in record) for record in records)
+    given = sum(any(canonical(name) for name in record) for record in records)
     replaced = [_update(data, record, reading) for data, record in zip(targets, records, strict=True)]
     total = len(draft.nodes if kind == "nodes" else draft.links)
     if not given:
@@ -226,9 +227,9 @@ def _apply(
 def _update(data: Attributes, record: Attributes, reading: Reading) -> list[str]:
     """Apply one row, and return the names of ours that lost a value."""
     if reading.directed is False:
-        record = {name: value for name, value in record.items() if ours(name) != "from_node"}
-    new = {our: number(str(value)) for name, value in record.items() if (our := ours(name))}
+        record = {name: value for name, value in record.items() if canonical(name) != "from_node"}
+    new = {our: number(str(value)) for name, value in record.items() if (our := canonical(name))}
     rivals = [rival for our in new for rival in _REPLACES.get(our, [our])]
     old = {name: data.pop(name) for name in spelled(data, *rivals)}
     data.update(record)
-    return [name for name, value in old.items() if new.get(ours(name) or "") != number(str(value))]
+    return [name for name, value in old.items() if new.get(canonical(name) or "") != number(str(value))]

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection
 
 from netrel.formats import netbox
-from netrel.formats.attributes import NUMERIC, Attributes, number, ours, put, squeezed
+from netrel.formats.attributes import Attributes, number, put
 from netrel.formats.decimals import normalise
 from netrel.formats.draft import Draft, Link, take_name_as_label
 from netrel.formats.grid import Grid
@@ -15,6 +15,7 @@ from netrel.formats.options import Reading
 from netrel.formats.renaming import chosen_for, rename
 from netrel.formats.rows import Rows, grid_of
 from netrel.formats.source import Source
+from netrel.vocabulary import NUMERIC, canonical, squeezed
 
 _NOT_IN_SERVICE = (
     "0",
@@ -80,7 +81,7 @@ def values_of(
     """For each row, the attributes in its cells, leaving out the columns that name the element."""
     columns = {at: name for at, name in enumerate(table.header) if at not in naming}
     meanings = {
-        at: chosen_for(name, reading) or ours(name) or (measured(name) or [""])[0]
+        at: chosen_for(name, reading) or canonical(name) or (measured(name) or [""])[0]
         for at, name in columns.items()
     }
     used = [at for at in columns if meanings[at] in NUMERIC]

@@ -1,6 +1,6 @@
 """The links, nodes and risk groups of a graph, each with the law by which it fails."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
@@ -9,9 +9,9 @@ import networkx as nx
 from netrel.errors import InputError
 from netrel.model.attributes import recognised
 from netrel.model.geography import distance_km, position
-from netrel.model.laws import KINDS, Law, read_groups, read_law
+from netrel.model.laws import KINDS, ONE, Law, read_groups, read_law
 from netrel.model.names import LinkKey, Names
-from netrel.model.quantities import Value, parse
+from netrel.model.quantities import Parameter, Value, parse
 from netrel.origin import origin_of
 
 ElementKind = Literal["link", "node", "risk group"]
@@ -65,7 +65,34 @@ def read_links(names: Names) -> Iterator[Element]:
         yield link
 
 
-def length_of(names: Names, link: Element) -> Value | None:
+def completed(names: Names, elements: Iterable[Element], given: Set[str]) -> list[Element]:
+    """With blank laws filled in from lengths or from p and node_p. `given` names the bound parameters."""
+    by_length = "cuts_per_km_year" in given
+    nodes_fail = not given.isdisjoint(("node_p", "node_q"))
+    filled: dict[int, Law] = {}
+    done = []
+    for element in elements:
+        kind, key, law = element[:3]
+        if not law.is_blank:
+            pass
+        elif kind == "link" and key[0] == key[1]:
+            law = Law(ONE)  # a loop never matters, so it needs no value
+        elif kind == "link" and by_length and (length := _length(names, element)) is not None:
+            law = law._replace(length_km=length)
+        elif law.mttr is not None or law.repair_rate is not None:
+            raise InputError(
+                f"{place_of(names, kind, key)} has a repair time but nothing says how often it fails. "
+                "Give it an mtbf or a failure_rate."
+            )
+        elif kind == "link" or nodes_fail:
+            if id(law) not in filled:
+                filled[id(law)] = law._replace(reliability=Parameter("p" if kind == "link" else "node_p"))
+            law = filled[id(law)]
+        done.append(Element(kind, key, law, *element[3:]))
+    return done
+
+
+def _length(names: Names, link: Element) -> Value | None:
     """A link's `length_km`, else the distance between its ends, else None."""
     if "length_km" in link.attributes:
         what = f"{place_of(names, 'link', link.key)}: length_km"

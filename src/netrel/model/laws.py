@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from netrel.errors import InputError
 from netrel.model import quantities
-from netrel.model.attributes import RATES
 from netrel.model.quantities import Kind, Parameter, Value, is_name, parse
+from netrel.vocabulary import BUNDLE, CHANCES, REPAIRS
 
 ONE = Fraction(1)
 
@@ -57,7 +57,7 @@ class Law(NamedTuple):
 
 def read_law(found: Mapping[str, Any], bundles: bool) -> Law:
     """The law in an element's recognised attributes. It is blank if they give no value."""
-    names = ("reliability", "unreliability", *RATES, *(("count", "min_up") if bundles else ()))
+    names = (*CHANCES, *REPAIRS, *(BUNDLE if bundles else ()))
     return _read_law(tuple((name, str(found[name])) for name in names if name in found))
 
 
@@ -72,10 +72,7 @@ def _read_law(written: tuple[tuple[str, str], ...]) -> Law:
     ]:
         if first in values and second in values and _agree(first, values[first], values[second]):
             del values[second]
-    for rivals in [
-        ("reliability", "unreliability", "mtbf", "failure_rate"),
-        ("reliability", "unreliability", "mttr", "repair_rate"),
-    ]:
+    for rivals in [CHANCES, ("reliability", "unreliability", *REPAIRS)]:
         if len(given := [name for name in rivals if name in values]) > 1:
             a, b = given[:2]
             raise InputError(f"{a} = {found[a]!r} conflicts with {b} = {found[b]!r}. Keep one of them.")

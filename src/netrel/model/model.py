@@ -1,18 +1,18 @@
 """A graph read once: its elements, the network for any terminals, and the chances for any values."""
 
-import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import replace
 
 import networkx as nx
 
-from netrel.errors import InputError, NetrelWarning, listing
-from netrel.model import attributes, quantities
+from netrel.errors import InputError
+from netrel.model import attributes
 from netrel.model.arithmetic import FLOATS, Arithmetic
-from netrel.model.chance import Chance, Number
-from netrel.model.elements import Element, length_of, name_of, place_of, read_links, read_nodes
-from netrel.model.laws import KINDS, ONE, Law
-from netrel.model.measures import measured
+from netrel.model.chance import Chance
+from netrel.model.elements import Element, completed, name_of, place_of, read_links, read_nodes
+from netrel.model.evaluation import chance_of
+from netrel.model.laws import ONE, Law
+from netrel.model.mistakes import warn_of_mistakes
 from netrel.model.names import Names
 from netrel.model.network import NO_GROUPS, Link, Network, Term
 from netrel.model.parameters import Resolver, Settings, UnboundError, bind, read_defaults
@@ -50,8 +50,8 @@ class Model:
         self.index = {node.key: at for at, node in enumerate(self.nodes)}
         self.defaults = read_defaults(attributes.recognised(graph.graph).get("parameters", ""), self.place)
         self._given = {*self.defaults, *settings.keywords, *map(str, settings.values or ())}
-        links = self._completed(list(read_links(self.names)))
-        failing = [node for node in self._completed(self.nodes) if not node.law.is_blank]
+        links = completed(self.names, read_links(self.names), self._given)
+        failing = [node for node in completed(self.names, self.nodes, self._given) if not node.law.is_blank]
         groups = sorted({name for element in (*links, *self.nodes) for name in element.groups})
         self.elements = [*links, *failing, *(Element("risk group", g, Law(Parameter(g)), {}) for g in groups)]
         self._groups = {name: len(links) + len(failing) + at for at, name in enumerate(groups)}
@@ -65,7 +65,7 @@ class Model:
             raw.strip() for raws in written for raw in raws if isinstance(raw, str)
         } & self._given
         self._check_measure()
-        self._warn_of_misspellings()
+        warn_of_mistakes(self.names, failing)
 
     def name(self, term: Term) -> str:
         """What to call an element."""
@@ -111,7 +111,8 @@ class Model:
         """The question of whether these terminals stay connected."""
         nodes = self.terminals(terminals)
         network = self.network_of(nodes)
-        if (terminals is None or isinstance(terminals, str)) and len(nodes) > 1 and network.directed:
+        unordered = terminals is None or isinstance(terminals, str | Set)
+        if unordered and len(nodes) > 1 and network.directed:
             self.note(f"With one-way links the first terminal, {self.node_name(nodes[0])}, is the source.")
         return network
 
@@ -142,51 +143,13 @@ class Model:
         return [found[id(element.law)] for element in self.elements]
 
     def chance(self, law: Law, resolver: Resolver) -> Chance:
-        """The chance of one law, as a whole bundle."""
-        measure = self.settings.measure
-        if law.reliability is not None:
-            one = resolver.chance(law.reliability)
-        elif law.unreliability is not None:
-            one = resolver.chance(law.unreliability).flipped()
-        else:
-            time = None if measure == "availability" else resolver.number(Parameter("time"), quantities.HOURS)
-            mttr = None if measure == "mission" else mttr_of(law, resolver)
-            one = measured(measure, failure_rate_of(law, resolver), mttr, time, resolver.arithmetic)
-        if law.count == law.min_up == ONE:
-            return one
-        count, min_up = (resolver.number(getattr(law, name), KINDS[name]) for name in ("count", "min_up"))
-        return resolver.arithmetic.bundle(one, count, min_up)
+        """The chance of one law under this model's measure."""
+        return chance_of(law, self.settings.measure, resolver)
 
     def note(self, text: str) -> None:
         """Record an assumption for the user, once."""
         if text not in self.notes:
             self.notes.append(text)
-
-    def _completed(self, elements: list[Element]) -> list[Element]:
-        """With blank laws filled in from lengths or the default parameters, where those apply."""
-        by_length = "cuts_per_km_year" in self._given
-        nodes_fail = not self._given.isdisjoint(("node_p", "node_q"))
-        filled: dict[int, Law] = {}
-        done = []
-        for element in elements:
-            kind, key, law = element[:3]
-            if not law.is_blank:
-                pass
-            elif kind == "link" and key[0] == key[1]:
-                law = Law(ONE)  # a loop never matters, so it needs no value
-            elif kind == "link" and by_length and (length := length_of(self.names, element)) is not None:
-                law = law._replace(length_km=length)
-            elif law.mttr is not None or law.repair_rate is not None:
-                raise InputError(
-                    f"{self.place_of(element)} has a repair time but nothing says how often it fails. "
-                    "Give it an mtbf or a failure_rate."
-                )
-            elif kind == "link" or nodes_fail:
-                if id(law) not in filled:
-                    filled[id(law)] = law._replace(reliability=Parameter("p" if kind == "link" else "node_p"))
-                law = filled[id(law)]
-            done.append(Element(kind, key, law, *element[3:]))
-        return done
 
     def _link(self, term: Term, link: Element) -> Link:
         u, v = self.index[link.key[0]], self.index[link.key[1]]
@@ -216,16 +179,6 @@ class Model:
         if unmeasured and "cuts_per_km_year" in self._given:
             self.note(f"These links have no known length, and take p: {self._listed(unmeasured)}.")
 
-    def _warn_of_misspellings(self) -> None:
-        for kind, view, ours in [
-            ("node", self.graph.nodes(data=True), attributes.ON_NODES),
-            ("link", self.graph.edges(data=True), attributes.ON_LINKS),
-        ]:
-            for name in sorted({name for item in view for name in item[-1]}, key=str):
-                if attributes.canonical(name) is None and (meant := attributes.resembled(name)) in ours:
-                    message = f"The {kind} attribute {name!r} is ignored. If it means {meant!r}, rename it."
-                    warnings.warn(self.place + message, NetrelWarning, stacklevel=4)
-
     def _unbound(self, name: str, resolver: Resolver) -> InputError:
         def needs(law: Law) -> bool:
             try:
@@ -247,26 +200,4 @@ class Model:
         return MissingValueError(f"{who} a value for {name}{needed}. {remedy}")
 
     def _listed(self, terms: list[Term]) -> str:
-        return (
-            ", ".join(map(self.name, terms[:4])) + ", ..."
-            if len(terms) > 5
-            else listing(map(self.name, terms))
-        )
-
-
-def failure_rate_of(law: Law, resolver: Resolver) -> Number:
-    """Failures per hour of one member of a law that has rates."""
-    if law.mtbf is not None:
-        return 1 / resolver.number(law.mtbf, KINDS["mtbf"])
-    if law.length_km is not None:
-        cuts = resolver.number(Parameter("cuts_per_km_year"), quantities.AMOUNT)
-        return cuts * resolver.number(law.length_km, KINDS["length_km"]) / quantities.HOURS_PER_YEAR
-    assert law.failure_rate is not None
-    return resolver.number(law.failure_rate, KINDS["failure_rate"])
-
-
-def mttr_of(law: Law, resolver: Resolver) -> Number:
-    """Hours to repair one member of a law that has rates."""
-    if law.repair_rate is not None:
-        return 1 / resolver.number(law.repair_rate, KINDS["repair_rate"])
-    return resolver.number(Parameter("repair_time") if law.mttr is None else law.mttr, KINDS["mttr"])
+        return ", ".join(map(self.name, terms if len(terms) <= 5 else terms[:4])) + ", ..." * (len(terms) > 5)

@@ -8,8 +8,8 @@ from typing import Any
 import networkx as nx
 
 from netrel.errors import InputError, listing, suggestion
-from netrel.model.attributes import canonical
 from netrel.origin import origin_of
+from netrel.vocabulary import canonical
 
 LinkKey = tuple[Hashable, Hashable, Hashable]
 

@@ -15,7 +15,8 @@ from netrel.analyses.delivery.traffic import Traffic, read_streams
 from netrel.analyses.reliability import note_why_never
 from netrel.errors import InputError
 from netrel.model.elements import name_of
-from netrel.model.model import Model, failure_rate_of, mttr_of
+from netrel.model.evaluation import failure_rate_of, mttr_of
+from netrel.model.model import Model
 from netrel.model.quantities import COUNT
 from netrel.solvers.limits import Budget
 

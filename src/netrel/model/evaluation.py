@@ -1,0 +1,43 @@
+"""From a law to numbers, once its parameters have values."""
+
+from netrel.model import quantities
+from netrel.model.chance import Chance, Number
+from netrel.model.laws import KINDS, ONE, Law
+from netrel.model.measures import measured
+from netrel.model.parameters import Resolver
+from netrel.model.quantities import Parameter
+from netrel.vocabulary import BUNDLE
+
+
+def chance_of(law: Law, measure: str, resolver: Resolver) -> Chance:
+    """The chance of a law, as a whole bundle."""
+    if law.reliability is not None:
+        one = resolver.chance(law.reliability)
+    elif law.unreliability is not None:
+        one = resolver.chance(law.unreliability).flipped()
+    else:
+        time = None if measure == "availability" else resolver.number(Parameter("time"), quantities.HOURS)
+        mttr = None if measure == "mission" else mttr_of(law, resolver)
+        one = measured(measure, failure_rate_of(law, resolver), mttr, time, resolver.arithmetic)
+    if law.count == law.min_up == ONE:
+        return one
+    count, min_up = (resolver.number(getattr(law, name), KINDS[name]) for name in BUNDLE)
+    return resolver.arithmetic.bundle(one, count, min_up)
+
+
+def failure_rate_of(law: Law, resolver: Resolver) -> Number:
+    """Failures per hour of one member of a law that has rates."""
+    if law.mtbf is not None:
+        return 1 / resolver.number(law.mtbf, KINDS["mtbf"])
+    if law.length_km is not None:
+        cuts = resolver.number(Parameter("cuts_per_km_year"), quantities.AMOUNT)
+        return cuts * resolver.number(law.length_km, KINDS["length_km"]) / quantities.HOURS_PER_YEAR
+    assert law.failure_rate is not None
+    return resolver.number(law.failure_rate, KINDS["failure_rate"])
+
+
+def mttr_of(law: Law, resolver: Resolver) -> Number:
+    """Hours to repair one member of a law that has rates."""
+    if law.repair_rate is not None:
+        return 1 / resolver.number(law.repair_rate, KINDS["repair_rate"])
+    return resolver.number(Parameter("repair_time") if law.mttr is None else law.mttr, KINDS["mttr"])

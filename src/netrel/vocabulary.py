@@ -1,0 +1,41 @@
+"""The names of netrel's attributes, however they are spelled. Their meaning is the model's business."""
+
+import re
+from collections.abc import Hashable
+from functools import lru_cache
+
+CHANCES = ("reliability", "unreliability", "mtbf", "failure_rate")  # each says how often something fails
+REPAIRS = ("mttr", "repair_rate")
+BUNDLE = ("count", "min_up")
+_SERVICE = ("service_time", "service_law", "service_sd", "service_order", "blocking", "channels")
+_SHARED = (*CHANCES, *REPAIRS, *_SERVICE, "risk_groups", "label")
+ON_LINKS = (*_SHARED, *BUNDLE, "from_node", "length_km", "cost")
+ON_NODES = (*_SHARED, "terminal", "shared_segment", "latitude", "longitude")
+NAMES = tuple(dict.fromkeys([*ON_LINKS, *ON_NODES, "parameters"]))
+
+_WORDS = ("risk_groups", "service_law", "from_node", "terminal", "shared_segment", "label", "parameters")
+NUMERIC = tuple(name for name in NAMES if name not in _WORDS)
+
+SET_ASIDE = "unused "  # starts the name of a column that the user has said is not ours
+
+SPELLINGS = {name.replace("_", ""): name for name in NAMES} | {
+    "p": "reliability",
+    "availability": "reliability",
+    "q": "unreliability",
+    "unavailability": "unreliability",
+    "lat": "latitude",
+    "lon": "longitude",
+    "lng": "longitude",
+}
+
+
+@lru_cache(maxsize=4096)
+def squeezed(name: Hashable) -> str:
+    """A name without its case, spaces, underscores and hyphens."""
+    return re.sub(r"[\s_-]+", "", str(name)).casefold()
+
+
+@lru_cache(maxsize=4096)
+def canonical(name: Hashable) -> str | None:
+    """Our name for an attribute, or None if it is not one of ours."""
+    return SPELLINGS.get(squeezed(name))
