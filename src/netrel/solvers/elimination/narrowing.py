@@ -24,6 +24,7 @@ CHEAP = 1.5e7  # estimated pairs up to which an exact answer is preferred to bou
 _OVERRUN = 4  # how far a run may pass its estimate when bounds are an alternative
 _HOPELESS = 30  # an estimate this many times the limit is not worth a try
 _EVIDENCE = 2e6  # pairs in a round, from which its trend is trusted
+_ALL_LOST = 30  # a first round that drops everything this many times over needs no second
 _USEFUL = 0.05  # bounds wider than this part of min(R, Q) say less than an estimate would
 
 
@@ -141,7 +142,9 @@ class Narrowing:
             return False
         reach = self.bounds.width
         if not self.stuck:
-            if len(self._rounds) < 2 or self._rounds[-1].pairs < _EVIDENCE:
+            if not self._rounds or self._rounds[-1].pairs < _EVIDENCE:
+                return False
+            if len(self._rounds) < 2 and self._rounds[-1].dropped < _ALL_LOST:
                 return False
             affordable = min(self.budget.seconds, 3600) * PAIRS_PER_SECOND / 4
             reach *= min(1, self._rounds[-1].pairs / affordable) ** self._trend()
@@ -157,6 +160,8 @@ class Narrowing:
 
     def _trend(self) -> float:
         """What is dropped has been falling as the work to the minus this power."""
+        if len(self._rounds) < 2:
+            return 0.0
         (_, dropped_before, pairs_before, _), (_, dropped, pairs, _) = self._rounds[-2:]
         if not 0 < dropped < dropped_before or pairs <= pairs_before:
             return 0.0 if dropped > 0.5 else 1.0
