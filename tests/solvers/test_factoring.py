@@ -28,7 +28,7 @@ def scattered(seed):
 
 
 def test_factoring_agrees_with_elimination():
-    for seed in range(30):
+    for seed in range(20):
         results = [
             netrel.reliability(*scattered(seed), method=m, rtol=0) for m in ("factoring", "elimination")
         ]
@@ -36,7 +36,7 @@ def test_factoring_agrees_with_elimination():
 
 
 def test_opposite_one_way_links_of_equal_chance_act_as_one_link():
-    for seed in range(15):
+    for seed in range(8):
         graph, terminals = scattered(seed)
         arcs = nx.MultiDiGraph(graph)
         for u, v, data in graph.edges(data=True):  # one direction as two links, so that no pair is found

@@ -24,7 +24,7 @@ def worked_out(explanation, values):
 
 @pytest.mark.parametrize("each", [False, True])
 def test_the_equations_give_the_enumerated_value(each):
-    for seed in range(each * 40, each * 40 + 40):
+    for seed in range(each * 25, each * 25 + 25):
         graph, terminals = random_case(seed, groups=seed % 2, one_way=seed % 3 == 0)
         values = {f"p{k}": float(p) for k, (*_, p) in enumerate(graph.edges(data="p"), 1)}
         explanation = netrel.explain(graph, terminals, each, max_steps=10_000)

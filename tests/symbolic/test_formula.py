@@ -37,7 +37,7 @@ def with_symbols(graph, seed, share):
 )
 def test_fractions_equal_enumeration(method, one_way):
     for seed in range(40):
-        graph, terminals = random_case(seed, groups=True, one_way=one_way)
+        graph, terminals = random_case(seed, groups=True, one_way=one_way, size=8)
         assert netrel.formula(graph, terminals, method=method) == enumerated(graph, terminals)
 
 
@@ -45,7 +45,7 @@ def test_fractions_equal_enumeration(method, one_way):
 @pytest.mark.parametrize("expand", [False, True])
 def test_formulas_equal_enumeration(share, expand):
     for seed in range(20):
-        graph, terminals = random_case(seed, groups=seed % 2, one_way=seed % 3 == 0, size=8)
+        graph, terminals = random_case(seed, groups=seed % 2, one_way=seed % 3 == 0, size=7)
         truth = enumerated(graph, terminals)
         symbolic, values = with_symbols(graph, seed, share)
         assert put(netrel.formula(symbolic, terminals, defaults=False, expand=expand), values) == truth

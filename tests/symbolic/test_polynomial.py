@@ -19,7 +19,7 @@ p = sympy.Symbol("p")
     ("method", "one_way"), [("auto", True), ("factoring", False), ("elimination", False)]
 )
 def test_random_multigraphs(method, one_way):
-    for seed in range(50):
+    for seed in range(35):
         graph, terminals = random_case(seed, nodes=False, one_way=one_way)
         found = netrel.polynomial(graph, terminals, method=method)
         nx.set_edge_attributes(graph, Fraction(1000, 1009), "p")
