@@ -39,15 +39,15 @@ def test_rows_and_advice_agree_with_enumeration(seed):
     ]
     assert found.advised == max(worthwhile, default=0)
     data["count"] = 4
-    met = netrel.aggregate(graph, terminals, link=tuple(key), target=truth[4])
+    met = netrel.aggregate(graph, terminals, link=tuple(key), require=truth[4])
     assert met.advised == truth.index(truth[4])
 
 
 @pytest.mark.parametrize(
-    ("target", "advised"), [(0.4, 0), (0.5, 1), ("55%", 4), (0.5624, 11), (0.57, None), (1, None)]
+    ("require", "advised"), [(0.4, 0), (0.5, 1), ("55%", 4), (0.5624, 11), (0.57, None), (1, None)]
 )
-def test_a_target(bridge, target, advised):
-    found = netrel.aggregate(bridge, link="5", p=0.5, target=target)
+def test_a_require(bridge, require, advised):
+    found = netrel.aggregate(bridge, link="5", p=0.5, require=require)
     assert found.advised == advised
     assert (advised or 0) in [row.count for row in found.rows]
 
@@ -56,15 +56,15 @@ def test_a_link_that_the_network_needs():
     cable = nx.Graph([("a", "b", {"mtbf": 999, "mttr": 1})])
     found = netrel.aggregate(cable, "all", link=("b", "a"))
     assert (found.baseline, found.advised) == (1, 1)
-    assert "Give a target" in found.notes[0]
+    assert "Use require" in found.notes[0]
     assert found.rows[8].unreliability == pytest.approx(1e-24, rel=1e-12, abs=0)
-    assert netrel.aggregate(cable, "all", link="a-b", target="0." + "9" * 18).advised == 6
-    assert netrel.aggregate(cable, "all", link="a-b", target=1).advised is None
+    assert netrel.aggregate(cable, "all", link="a-b", require="0." + "9" * 18).advised == 6
+    assert netrel.aggregate(cable, "all", link="a-b", require=1).advised is None
 
 
 def test_a_wide_network_gets_bounds():
     grid, ends, link = nx.grid_2d_graph(16, 16), [(0, 0), (15, 15)], ((0, 0), (0, 1))
-    found = netrel.aggregate(grid, ends, link=link, q=1e-3, rtol=1e-2, target=0.9999985)
+    found = netrel.aggregate(grid, ends, link=link, q=1e-3, rtol=1e-2, require=0.9999985)
     grid.edges[link]["count"] = 2
     low, high = found.rows[2].unreliability_bounds
     assert low * (1 - 1e-6) <= netrel.reliability(grid, ends, q=1e-3).unreliability <= high * (1 + 1e-6)
@@ -75,7 +75,7 @@ def test_a_wide_network_gets_bounds():
     ("keywords", "message"),
     [
         ({"link": "S1-S4"}, "is not in the network"),
-        ({"link": "5", "target": 1.5}, "target is '1.5'"),
+        ({"link": "5", "require": 1.5}, "require is '1.5'"),
         ({"link": "5", "min_gain": -1}, "min_gain is '-1'"),
         ({"link": "5", "max_count": -1}, "max_count is '-1'"),
     ],

@@ -34,10 +34,10 @@ def members(cut):
 
 def check(graph, terminals, size):
     expected = enumerated_cuts(graph, terminals, size)
-    found = netrel.cuts(graph, terminals, size=size, limit=None)
+    found = netrel.cuts(graph, terminals, max_size=size, limit=None)
     assert found.complete and len(found.rows) == len(expected)
     assert {members(cut): cut.probability for cut in found.rows} == pytest.approx(expected)
-    few = netrel.cuts(graph, terminals, size=size, limit=3)
+    few = netrel.cuts(graph, terminals, max_size=size, limit=3)
     assert [cut.probability for cut in few.rows] == pytest.approx(sorted(expected.values())[::-1][:3])
     assert {members(cut) for cut in few.single_points} == {cut for cut in expected if len(cut) == 1}
 
@@ -82,7 +82,7 @@ def test_a_list_ended_by_the_time_limit_says_so_and_is_still_the_top(monkeypatch
     assert [cut.probability for cut in part.rows] == [cut.probability for cut in whole.rows[: len(part.rows)]]
 
 
-@pytest.mark.parametrize("keywords", [{"size": 0}, {"limit": -1}, {"limit": 2.5}, {"size": "3"}])
+@pytest.mark.parametrize("keywords", [{"max_size": 0}, {"limit": -1}, {"limit": 2.5}, {"max_size": "3"}])
 def test_bad_counts_are_refused(keywords):
     with pytest.raises(netrel.InputError, match="whole number"):
         netrel.cuts(nx.path_graph(2), "all", p=0.9, **keywords)
@@ -93,7 +93,7 @@ def test_command():
     assert text.exit_code == 0 and "risk group north_duct" in text.stdout and "--limit 3" in text.stderr
     data = json.loads(CliRunner().invoke(cli, ["cuts", CAMPUS, "--json"]).stdout)
     assert data["rows"][0]["names"] == ["Admin-Clinic"] and len(data["single_points"]) == 7
-    table = CliRunner().invoke(cli, ["cuts", CAMPUS, "--csv", "--size", "1"]).stdout.splitlines()
+    table = CliRunner().invoke(cli, ["cuts", CAMPUS, "--csv", "--max-size", "1"]).stdout.splitlines()
     assert table[0] == "probability,size,cut" and len(table) == 8
 
 

@@ -51,7 +51,7 @@ def priced_case(seed):
 def check_steps(plan):
     results = [plan.before, *(step.result for step in plan.rows)]
     drops = [a.unreliability - b.unreliability for a, b in itertools.pairwise(results)]
-    assert [step.gain for step in plan.rows] == pytest.approx(drops, abs=1e-13)
+    assert [step.unreliability_saved for step in plan.rows] == pytest.approx(drops, abs=1e-13)
     assert plan.after == results[-1] and plan.cost == pytest.approx(sum(step.cost for step in plan.rows))
 
 
@@ -69,8 +69,8 @@ def test_plans_equal_exhaustive_search(seed, monkeypatch):
         )
         check_steps(plan)
     target = sorted(r for _, r in plans)[len(plans) * 3 // 4]
-    plan = netrel.upgrade(graph, terminals, target=target, **keywords)
-    assert plan.proven_best and plan.target_met
+    plan = netrel.upgrade(graph, terminals, require=target, **keywords)
+    assert plan.proven_best and plan.requirement_met
     assert plan.cost == pytest.approx(min(cost for cost, r in plans if 1 - r <= (1 - target) * (1 + 1e-12)))
     check_steps(plan)
 
@@ -109,15 +109,15 @@ def test_worker_processes_give_the_serial_plan():
 
 def test_links_that_only_help_together():
     graph = nx.empty_graph(3)
-    plan = netrel.upgrade(graph, [0, 2], p=0.9, target=0.8, candidates=[(0, 1), (1, 2), (1, 2)])
-    assert plan.target_met and plan.cost == 2 and graph.number_of_edges() == 0
+    plan = netrel.upgrade(graph, [0, 2], p=0.9, require=0.8, candidates=[(0, 1), (1, 2), (1, 2)])
+    assert plan.requirement_met and plan.cost == 2 and graph.number_of_edges() == 0
 
 
 def test_a_double_shares_the_risk_groups_of_its_link():
     graph = nx.Graph([(0, 1, {"p": 0.9, "risk_groups": "duct"})], parameters="duct=0.99")
-    plan = netrel.upgrade(graph, "all", target=0.995)
+    plan = netrel.upgrade(graph, "all", require=0.995)
     assert plan.after.reliability == pytest.approx(0.99 * 0.99)
-    assert plan.target_met is False and not plan.proven_best and "out of reach" in plan.notes[-1]
+    assert plan.requirement_met is False and not plan.proven_best and "out of reach" in plan.notes[-1]
 
 
 def test_a_bounded_plan_holds_its_bounds_and_is_not_called_best():
@@ -126,8 +126,8 @@ def test_a_bounded_plan_holds_its_bounds_and_is_not_called_best():
         graph, ends, q=1e-3, budget=1, candidates=[((5, 5), (6, 6)), ((0, 0), (1, 1))], rtol=1e-3
     )
     assert plan.guarantee == "bounded" and not plan.proven_best
-    assert [step.element[:2] for step in plan.rows] == [((0, 0), (1, 1))]
-    low, high = plan.rows[0].gain_bounds
+    assert [step.link[:2] for step in plan.rows] == [((0, 0), (1, 1))]
+    low, high = plan.rows[0].unreliability_saved_bounds
     assert 0.99e-6 < low < high < 1.01e-6
 
 
@@ -144,7 +144,7 @@ def test_a_plan_cut_short_says_so(monkeypatch):
     ("keywords", "message"),
     [
         ({"budget": -1}, "budget is '-1'"),
-        ({"target": 99.9}, "target is '99.9'"),
+        ({"require": 99.9}, "require is '99.9'"),
         ({"method": "sampling"}, "Sampling"),
         ({"candidates": [(0, 9)]}, "candidate 0-9: the end 9"),
         ({"candidates": [(0, 2, {"p": 7})]}, "candidate 0-2: reliability is '7'"),
@@ -166,10 +166,10 @@ def test_command(tmp_path):
         "From;To;MTBF (y);MTTR (h);Cost\nClinic;Library;6;12;3000\nEngineering;Library;6;12;2000\n"
     )
     arguments = ["upgrade", CAMPUS, "--candidates", str(table)]
-    run = CliRunner().invoke(cli, [*arguments, "--target", "99.99%", "--json"])
+    run = CliRunner().invoke(cli, [*arguments, "--require", "99.99%", "--json"])
     plan = json.loads(run.stdout)
     assert run.exit_code == 0 and plan["proven_best"] and plan["cost"] == 5000
-    run = CliRunner().invoke(cli, [*arguments, "--target", "99.99%", "--budget", "4000"])
+    run = CliRunner().invoke(cli, [*arguments, "--require", "99.99%", "--budget", "4000"])
     assert run.exit_code == 1 and "add Library-Clinic" in run.stdout and "not met" in run.stdout
     assert CliRunner().invoke(cli, [*arguments, "--csv"]).stdout.count("\nadd,") == 2
     table.write_text("From,To,p\nClinic,Library,0.9\nClinic,Libary,0.9\n")

@@ -23,7 +23,7 @@ def run(tmp_path, monkeypatch):
     def invoke(line, code=0):
         result = CliRunner().invoke(cli, shlex.split(line), catch_exceptions=False)
         assert result.exit_code == code, result.output
-        return result.stderr if code else result.stdout
+        return result.stderr if code == 2 else result.stdout
 
     return invoke
 
@@ -100,8 +100,8 @@ def test_a_plot_never_replaces_the_input(run, tmp_path):
 def test_aggregate_in_every_form(run):
     line = "aggregate bridge --link S2-S3 -p 0.7"
     assert "install    2: one more would gain under 1%" in run(line)
-    assert "install    none" in run(f"{line} --target 0.9")
-    assert json.loads(run(f"{line} --target 0.82 --json"))["advised"] == 2
+    assert "install    none" in run(f"{line} --require 0.9", 1)
+    assert json.loads(run(f"{line} --require 0.82 --json"))["advised"] == 2
     ceiling = rows_of(run(f"{line} --csv"))[-1]
     assert (ceiling["count"], float(ceiling["reliability"])) == ("ceiling", pytest.approx(0.91**2))
 
@@ -109,8 +109,11 @@ def test_aggregate_in_every_form(run):
 def test_delivery_in_every_form(run):
     line = "delivery multiphase --failures suspended"
     assert "probability   0.9279722041\n" in run(f"{line} --deadline 22.5")
-    assert json.loads(run(f"{line} --probability 0.9 --json"))["deadline"] == pytest.approx(18.9046965691)
-    assert json.loads(run(f"{line} --probability 0.99 --json"))["deadline"] is None
+    assert json.loads(run(f"{line} --require 0.9 --json"))["deadline"] == pytest.approx(18.9046965691)
+    assert json.loads(run(f"{line} --require 0.99 --json", 1))["deadline"] is None
+    assert "required      met" in run(f"{line} --deadline 22.5 --require 0.92")
+    assert "required      not met" in run(f"{line} --deadline 22.5 --require 0.93", 1)
+    assert "not met" in run(f"{line} --require 0.94999 --curve 1,2 --service-law normal,unknown", 1)
     rows = rows_of(run(f"{line} --curve 12,18 --service-law normal,erlang --csv"))
     assert (rows[2]["service_law"], float(rows[2]["probability"])) == (
         "erlang",
@@ -134,7 +137,7 @@ def test_a_near_certainty_is_not_shown_as_one(run):
         ("sweep bridge --vary p=1 --plot nowhere/a.png", "no folder"),
         ("sweep bridge --vary p=1 --log --plot a.png", "nothing to plot"),
         ("sweep bridge --vary n=1,2 --vary p=0..1 --style curves --plot a.png", "too many curves"),
-        ("aggregate bridge --link 5 --target 0.9 --min-gain 0.1", "Keep one"),
+        ("aggregate bridge --link 5 --require 0.9 --min-gain 0.1", "Keep one"),
         ("delivery multiphase --deadline -1", "out of range"),
         ("delivery multiphase sender", "Name the source and the target"),
     ],

@@ -66,7 +66,7 @@ def check_labels_are_text(page):
 def test_command_writes_the_page_and_the_picture(tmp_path):
     out, plot = tmp_path / "campus.html", tmp_path / "campus.png"
     arguments = ["report", str(TOPOLOGIES / "campus.graphml"), "-o", str(out), "--plot", str(plot)]
-    run = CliRunner().invoke(cli, [*arguments, "--target", "99.99%"])
+    run = CliRunner().invoke(cli, [*arguments, "--require", "99.99%"])
     assert run.exit_code == 0 and "0.99967125" in run.stdout
     assert plot.read_bytes().startswith(b"\x89PNG")
     text = Page(out.read_text(encoding="utf-8")).text

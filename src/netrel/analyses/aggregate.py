@@ -10,17 +10,19 @@ from typing import Unpack
 import networkx as nx
 import numpy as np
 
-from netrel.analyses.gain import Columns, columns, difference, relative, weakest
-from netrel.analyses.reliability import warn_unless_converged
+from netrel.analyses.caveats import note_if_apart, warn_unless_converged
+from netrel.analyses.gain import Columns, columns, difference, relative
+from netrel.analyses.requirement import reaches, required
 from netrel.model.arithmetic import FLOATS
 from netrel.model.chance import Chance, pivot
 from netrel.model.laws import ONE
 from netrel.model.model import Model, Terminals
 from netrel.model.names import LinkKey
 from netrel.model.quantities import COUNT, MAX_COUNT, POSITIVE_COUNT, PROBABILITY, parse_number
+from netrel.rows import Rows
 from netrel.solvers.auto import solve
 from netrel.solvers.options import Options, Quantity, split
-from netrel.solvers.result import Guarantee
+from netrel.solvers.result import Guarantee, weakest
 
 _SLACK = 1e-12  # relative, so that a threshold met exactly is not missed by rounding
 _CAUTIOUS, _HOPEFUL = 1, 2  # positions of the low and the high bound
@@ -44,8 +46,8 @@ class AggregateRow:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Aggregate:
-    """What each further parallel link gains, and how many to install.
+class Aggregate(Rows[AggregateRow]):
+    """What `aggregate` returns: a sequence of rows, and how many links to install.
 
     Attributes
     ----------
@@ -54,7 +56,9 @@ class Aggregate:
     count : int
         The number that it has now.
     advised : int or None
-        The number to install; None if no number is sure to meet the target.
+        The number to install; None if no number is sure to give the reliability required.
+    requirement_met : bool or None
+        Whether some number is; None if nothing is required.
     rows : tuple of AggregateRow
         By count. Gains are fractions of the reliability at the count `baseline`.
     ceiling : AggregateRow
@@ -69,7 +73,7 @@ class Aggregate:
     name: str
     count: int
     advised: int | None
-    rows: tuple[AggregateRow, ...]
+    requirement_met: bool | None
     ceiling: AggregateRow
     baseline: int
     guarantee: Guarantee
@@ -82,7 +86,7 @@ def aggregate(
     terminals: Terminals = None,
     *,
     link: object,
-    target: Quantity = None,
+    require: Quantity = None,
     min_gain: Quantity = 0.01,
     max_count: int = 8,
     **options: Unpack[Options],
@@ -98,10 +102,10 @@ def aggregate(
         As for `netrel.reliability`.
     link : (u, v), (u, v, key) or str
         A text is a link's id, its label, or its ends as in "A-B".
-    target : float or str
+    require : float or str
         Advise the fewest links that give this reliability.
     min_gain : float or str, default 0.01
-        With no target, advise the last link that still adds this part of the reliability at the baseline.
+        Without `require`, advise the last link that still adds this part of the reliability at the baseline.
     max_count : int, default 8
         List the counts up to this one, besides the present and the advised count.
 
@@ -113,7 +117,7 @@ def aggregate(
     3
     """
     settings, limits = split(options)
-    goal = None if target is None else parse_number(target, PROBABILITY, "target")
+    goal = required(require)
     least = float(parse_number(min_gain, PROBABILITY, "min_gain"))
     listed = range(int(parse_number(max_count, COUNT, "max_count")) + 1)
     model = Model(graph, settings)
@@ -125,6 +129,7 @@ def aggregate(
         for state, share in [(Chance(1.0, 0.0), 0.5), (Chance(0.0, 1.0), 1)]
     )
     warn_unless_converged([up, down])
+    note_if_apart(model, network)
     member = Chance(*map(float, model.chance(law._replace(count=ONE, min_up=ONE), resolver)))
     bundle = _Bundle(member, int(resolver.number(law.min_up, POSITIVE_COUNT)), columns([up]), columns([down]))
     advised, hoped = (
@@ -135,7 +140,7 @@ def aggregate(
     if advised != hoped:
         model.note(f"The bounds leave the advice open: it could be {hoped}. Lower rtol to settle it.")
     elif goal is None and 0 < bundle.row(math.inf).gain < least:
-        model.note("All further links together add less than min_gain. Give a target, or lower min_gain.")
+        model.note("All further links together add less than min_gain. Use require (--require), or lower it.")
     if guarantee == "estimate":
         model.note("The bounds combine the confidence intervals of two estimates.")
     count = int(resolver.number(law.count, COUNT))
@@ -144,6 +149,7 @@ def aggregate(
         name=model.name(term),
         count=count,
         advised=advised,
+        requirement_met=None if goal is None else advised is not None,
         rows=tuple(map(bundle.row, sorted({*listed, count, advised or 0}))),
         ceiling=bundle.row(math.inf),
         baseline=bundle.baseline,
@@ -192,8 +198,7 @@ class _Bundle:
 
         def meets(count: int) -> bool:
             works, fails = self._network(count)
-            allowed, needed = float(1 - goal) * (1 + _SLACK), float(goal) * (1 - _SLACK)
-            return fails[_CAUTIOUS + _HOPEFUL - side] <= allowed and works[side] >= needed
+            return reaches(works[side], fails[_CAUTIOUS + _HOPEFUL - side], goal)
 
         if goal == 1 and self.member.fails:  # Q reaches 0 only by underflow
             return 0 if meets(0) else None

@@ -7,8 +7,8 @@ from typing import Any, Unpack
 
 import networkx as nx
 
+from netrel.analyses.caveats import note_why_never
 from netrel.analyses.lists import counted, first
-from netrel.analyses.reliability import note_why_never
 from netrel.errors import listing
 from netrel.model.chance import Chance
 from netrel.model.elements import ElementKind
@@ -49,7 +49,7 @@ class Cuts(Rows[Cut]):
     rows : tuple of Cut
         The most probable minimal cuts, single points included. None left out is more probable than these.
     complete : bool
-        True if `rows` is known to hold every minimal cut up to the size asked for.
+        True if `rows` is known to hold every minimal cut up to `max_size`.
     converged : bool
         False if the time or memory limit ended the list.
     notes : tuple of str
@@ -65,7 +65,7 @@ def cuts(
     graph: nx.Graph,
     terminals: Terminals = None,
     *,
-    size: int | None = 3,
+    max_size: int | None = 3,
     limit: int | None = 20,
     **options: Unpack[Options],
 ) -> Cuts:
@@ -79,7 +79,7 @@ def cuts(
     ----------
     graph, terminals, **options
         As for `reliability`.
-    size : int or None, default 3
+    max_size : int or None, default 3
         The most members that a cut may have.
     limit : int or None, default 20
         The most cuts to list.
@@ -88,18 +88,18 @@ def cuts(
     --------
     >>> import networkx as nx, netrel
     >>> graph = nx.Graph([("a", "b", {"q": 0.1}), ("a", "c"), ("b", "c"), ("c", "d")])
-    >>> for cut in netrel.cuts(graph, ["a", "d"], q=0.01).rows:
+    >>> for cut in netrel.cuts(graph, ["a", "d"], q=0.01):
     ...     print(cut.names, round(cut.probability, 6))
     ('c-d',) 0.01
     ('a-b', 'a-c') 0.001
     ('a-c', 'b-c') 0.0001
     """
-    size, limit = counted("size", size), counted("limit", limit)
+    max_size, limit = counted("max_size", max_size), counted("limit", limit)
     settings, limits = split(options)
     model = Model(graph, settings)
     network, chances = model.network(terminals), model.chances()
     search = CutSearch(network, chances, limits.start())
-    found, converged = first(search.cuts(size or len(chances)), limit, "cuts")
+    found, converged = first(search.cuts(max_size or len(chances)), limit, "cuts")
     if not search.works:
         note_why_never(model, network, chances)
     elif dead := [model.name(term) for term, chance in enumerate(chances) if not chance.works]:

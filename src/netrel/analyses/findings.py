@@ -7,14 +7,15 @@ from typing import Any
 
 import networkx as nx
 
+from netrel.analyses.caveats import warn_unless_converged
 from netrel.analyses.cuts import Cuts, cuts
 from netrel.analyses.importance import Importance, importance
-from netrel.analyses.reliability import reliability, warn_unless_converged
+from netrel.analyses.reliability import reliability
+from netrel.analyses.requirement import is_met, required
 from netrel.analyses.upgrade import Upgrade, upgrade
 from netrel.errors import NetrelWarning, TooHardError
 from netrel.model.model import Model, Terminals
 from netrel.model.quantities import AMOUNT, PROBABILITY, parse_number
-from netrel.origin import origin_of
 from netrel.solvers.options import split
 from netrel.solvers.result import Result
 
@@ -38,6 +39,14 @@ class Findings:
     notes: tuple[str, ...]
 
     @property
+    def requirement_met(self) -> bool | None:
+        """By the plan, or where there is none by the network as it is."""
+        if self.upgrade is not None:
+            return self.upgrade.requirement_met
+        goal = required(self.goals["require"])
+        return None if goal is None else bool(is_met(self.result, goal))
+
+    @property
     def converged(self) -> bool:
         """Whether no limit got in the way."""
         parts = (self.result, self.cuts, self.upgrade)
@@ -50,7 +59,7 @@ def gather(
 ) -> Findings:
     """Solve, rank, list cuts and plan. `goals` are the keywords that only `upgrade` takes."""
     settings, limits = split(options)
-    for name, kind in (("budget", AMOUNT), ("target", PROBABILITY)):
+    for name, kind in (("budget", AMOUNT), ("require", PROBABILITY)):
         if goals[name] is not None:
             parse_number(goals[name], kind, name)
     model, budget = Model(graph, settings), limits.start()
@@ -104,53 +113,3 @@ def _is_vague(result: Result) -> bool:
     """Whether an estimate would say more than these bounds."""
     low, high = result.unreliability_bounds
     return not result.converged and high - low > 0.1 * min(low, result.reliability_bounds[0])
-
-
-def assumptions(findings: Findings) -> list[str]:
-    """What the numbers rest on, in sentences."""
-    model = findings.model
-    kinds = [element.kind for element in model.elements]
-    groups, perfect = kinds.count("risk group"), len(model.nodes) - kinds.count("node")
-    said = [
-        "Links and nodes fail independently"
-        + (
-            ", except that all members of a risk group are down while it is."
-            if groups
-            else " of one another."
-        ),
-        "Any working route will do: capacity, delay and the time to reroute are not modelled.",
-        _MEASURES[model.settings.measure],
-    ]
-    if perfect:
-        which = "Nodes" if perfect == len(model.nodes) else f"{perfect:,} of the {len(model.nodes):,} nodes"
-        said.append(f"{which} have no failure data of their own, and are taken as perfect.")
-    if any(link.one_way for link in model.links):
-        source = model.node_name(findings.terminals[0])
-        said.append(f"Some links are one-way, and the first terminal, {source}, must reach the others.")
-    resolver = model.resolver()
-    model.chances(resolver)
-    used = {written: raw for raw, written in resolver.bindings.values() if written in resolver.consulted}
-    for name, raw in used.items():
-        if name in _DEFAULTS:
-            said.append(_DEFAULTS[name].format(raw))
-    if named := [f"{name} = {raw}" for name, raw in used.items() if name not in _DEFAULTS]:
-        said.append(f"Parameters: {', '.join(named)}.")
-    return [*said, *origin_of(model.graph).notes, *findings.notes]
-
-
-_MEASURES = {
-    "availability": "Probabilities are long-run shares of time, and a year has 8,760 hours.",
-    "mission": "A probability is that of lasting the whole time given, with no repair.",
-    "point": "A probability is that of being up at the time given, having started up.",
-    "readiness-poisson": "A probability is the readiness for the time given (Poisson model).",
-    "readiness-kolmogorov": "A probability is the readiness for the time given (Kolmogorov model).",
-}
-_DEFAULTS = {
-    "p": "A link with no value of its own has the reliability {}.",
-    "q": "A link with no value of its own has the unreliability {}.",
-    "node_p": "A node with no value of its own has the reliability {}.",
-    "node_q": "A node with no value of its own has the unreliability {}.",
-    "time": "The time is {} (a bare number is hours).",
-    "cuts_per_km_year": "A link with no value of its own is cut {} times a year for each km of its length.",
-    "repair_time": "Where no repair time is stated, it is {}.",
-}

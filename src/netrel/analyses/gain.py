@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrel.solvers.result import Guarantee, Result
+from netrel.solvers.result import Result
 
 _ROUNDING = 1e-13  # relative; a smaller difference between two solves is noise
 _OPPOSITE = [0, 2, 1]  # a low bound on a rise comes from the high bound on where it starts
@@ -37,9 +37,3 @@ def relative(rise: np.ndarray, base: np.ndarray) -> np.ndarray:
     """A rise over the reliability it starts from, each with its bounds. Not finite where that is 0."""
     with np.errstate(all="ignore"):
         return rise / base[..., _OPPOSITE]
-
-
-def weakest(results: Iterable[Result]) -> Guarantee:
-    """The guarantee that holds for all of them."""
-    found = {result.guarantee for result in results}
-    return "estimate" if "estimate" in found else "bounded" if "bounded" in found else "exact"

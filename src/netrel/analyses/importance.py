@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 import networkx as nx
 
-from netrel.analyses.reliability import note_why_never, warn_unless_converged
+from netrel.analyses.caveats import note_why_never, warn_unless_converged
 from netrel.errors import listing
 from netrel.model.chance import Chance
 from netrel.model.elements import ElementKind
@@ -18,7 +18,7 @@ from netrel.model.model import Model, Terminals
 from netrel.model.quantities import HOURS_PER_YEAR
 from netrel.rows import Rows
 from netrel.solvers.options import Options, split
-from netrel.solvers.result import Result
+from netrel.solvers.result import Guarantee, Result
 from netrel.solvers.sensitivity import sensitivity
 
 _NOISE = 1e-12  # a remainder below this part of Q is lost in rounding
@@ -45,7 +45,7 @@ class Ranking:
     criticality_bounds, risk_achievement_worth_bounds, risk_reduction_worth_bounds : (float, float)
     downtime_saved, downtime_saved_bounds : float and (float, float), or None
         Hours a year, if it were perfect. Only for the measure "availability".
-    outages_per_year : float or None
+    outages_per_year, outages_per_year_bounds : float and (float, float), or None
         The network's outages that its failures start. Only if it has rates.
     """
 
@@ -64,6 +64,7 @@ class Ranking:
     downtime_saved: float | None
     downtime_saved_bounds: tuple[float, float] | None
     outages_per_year: float | None
+    outages_per_year_bounds: tuple[float, float] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,15 +74,20 @@ class Importance(Rows[Ranking]):
     Attributes
     ----------
     result : Result
-        The network's reliability, with the guarantee that holds for the rows too.
-    outages_per_year, outages_per_year_bounds, mean_outage
+        The network's reliability.
+    outages_per_year, outages_per_year_bounds, mean_outage, mean_outage_bounds
         How often the network goes down, and for how many hours. None unless all that can fail has rates.
+    guarantee, converged, notes
+        As for `netrel.Result`.
     """
 
     result: Result
     outages_per_year: float | None
     outages_per_year_bounds: tuple[float, float] | None
     mean_outage: float | None
+    mean_outage_bounds: tuple[float, float] | None
+    guarantee: Guarantee
+    converged: bool
     notes: tuple[str, ...]
 
 
@@ -110,6 +116,7 @@ def importance(graph: nx.Graph, terminals: Terminals = None, **options: Unpack[O
     failures = _failures_per_year(model, chances) if steady else [None] * len(chances)
     rows = [_row(model, t, chances[t], slopes[t], result, failures[t]) for t in range(len(chances))]
     low, outages, high = _outages(model, rows, slopes, failures) or (None, None, None)
+    least, most = (bound * HOURS_PER_YEAR for bound in result.unreliability_bounds)
     rows.sort(key=lambda row: (-float(f"{row.criticality:.11e}"), -float(f"{row.birnbaum:.11e}")))
     return Importance(
         rows=tuple(rows),
@@ -117,6 +124,9 @@ def importance(graph: nx.Graph, terminals: Terminals = None, **options: Unpack[O
         outages_per_year=outages,
         outages_per_year_bounds=None if low is None or high is None else (low, high),
         mean_outage=result.unreliability * HOURS_PER_YEAR / outages if outages else None,
+        mean_outage_bounds=(_ratio(least, high or 0), _ratio(most, low or 0)) if outages else None,
+        guarantee=result.guarantee,
+        converged=result.converged,
         notes=(*model.notes, *result.notes),
     )
 
@@ -148,6 +158,7 @@ def _row(
         downtime_saved=birnbaum * hours if steady else None,
         downtime_saved_bounds=(low * hours, high * hours) if steady else None,
         outages_per_year=None if failures is None else birnbaum * failures,
+        outages_per_year_bounds=None if failures is None else (low * failures, high * failures),
     )
 
 

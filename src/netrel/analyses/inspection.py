@@ -6,7 +6,7 @@ from typing import Unpack
 
 import networkx as nx
 
-from netrel.errors import listing
+from netrel.analyses.caveats import note_if_apart, note_if_never
 from netrel.model.laws import ONE
 from netrel.model.model import MissingValueError, Model, Terminals
 from netrel.model.network import Network
@@ -54,11 +54,15 @@ def inspect(graph: nx.Graph, terminals: Terminals = None, **options: Unpack[Opti
         model.note("No terminals are given or marked, so the difficulty is that of all nodes.")
     network, resolver, missing = model.network(terminals), model.resolver(), None
     try:
-        network = network.settled(model.chances(resolver))
+        chances = model.chances(resolver)
     except MissingValueError as error:
         missing = str(error)
+        note_if_apart(model, network)
+    else:
+        note_if_never(model, network, chances)
+        network = network.settled(chances)
     links = [element for element in model.elements if element.kind == "link"]
-    _note_assumptions(model, network)
+    _note_assumptions(model)
     core_links, width, difficulty = _difficulty(network, limits)
     names = sorted({*model.parameters, *model.defaults})
     parts = sorted(nx.connected_components(graph), key=len, reverse=True)
@@ -96,7 +100,7 @@ def _attributes(graph: nx.Graph, kind: str, used: bool) -> dict[str, int]:
     return {str(name): n for name, n in counts.items() if (canonical(name) in ours) == used}
 
 
-def _note_assumptions(model: Model, network: Network) -> None:
+def _note_assumptions(model: Model) -> None:
     blank = [
         t for t, e in enumerate(model.elements) if e.kind == "link" and e.law.reliability == Parameter("p")
     ]
@@ -106,9 +110,6 @@ def _note_assumptions(model: Model, network: Network) -> None:
         model.note(
             f"{perfect:,} of {len(model.nodes):,} nodes have no value and never fail; --node-p gives one."
         )
-    reached = network.reached(network.terminals[:1])
-    if apart := [model.node_name(node) for node in network.terminals if node not in reached]:
-        model.note(f"R = 0: {model.node_name(network.terminals[0])} cannot reach {listing(apart)}.")
 
 
 def _difficulty(network: Network, limits: Limits) -> tuple[int, int | None, str]:

@@ -8,14 +8,13 @@ from typing import Unpack
 
 import networkx as nx
 
-from netrel.analyses.gain import weakest
-from netrel.analyses.reliability import warn_unless_converged
+from netrel.analyses.caveats import note_why_never, warn_unless_converged
 from netrel.errors import InputError
 from netrel.model.model import Model
 from netrel.rows import Rows
 from netrel.solvers.options import Options, split
 from netrel.solvers.pairs import PairSolver
-from netrel.solvers.result import Guarantee, Result
+from netrel.solvers.result import Guarantee, Result, weakest
 from netrel.solvers.spread import spread
 
 _MOST_PAIRS = 2_000_000
@@ -81,7 +80,8 @@ def pairs(
     for start, end in _chosen(model, nodes, source, listed, network.directed):
         wanted.setdefault(start, []).append(end)
     groups = {at: model.network_of([at]).required for at, node in enumerate(model.nodes) if node.groups}
-    solver = PairSolver(network, groups, model.chances(), limits)
+    chances = model.chances()
+    solver = PairSolver(network, groups, chances, limits)
     answers = spread(
         PairSolver.__call__, wanted.items(), executor, shared=[solver], label="Solving pairs", batch=4
     )
@@ -93,8 +93,16 @@ def pairs(
     ]
     rows.sort(key=lambda row: (-row.unreliability, row.reliability))
     warn_unless_converged(rows)
-    converged = all(row.converged for row in rows)
-    return Pairs(rows=tuple(rows), guarantee=weakest(rows), converged=converged, notes=tuple(model.notes))
+    if (worst := rows[0]).reliability_bounds[1] == 0:
+        note_why_never(
+            model, model.network_of([model.index[worst.source], model.index[worst.target]]), chances
+        )
+    return Pairs(
+        rows=tuple(rows),
+        guarantee=weakest(rows),
+        converged=all(row.converged for row in rows),
+        notes=tuple(model.notes),
+    )
 
 
 def _chosen(

@@ -76,7 +76,7 @@ def paths(
     Examples
     --------
     >>> import networkx as nx, netrel
-    >>> for path in netrel.paths(nx.cycle_graph(5), [0, 2], p=0.9).rows:
+    >>> for path in netrel.paths(nx.cycle_graph(5), [0, 2], p=0.9):
     ...     print(path.nodes, round(path.reliability, 6))
     (0, 1, 2) 0.81
     (0, 4, 3, 2) 0.729

@@ -1,17 +1,13 @@
 """The probability that the terminals stay connected."""
 
-import warnings
-from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Unpack
 
 import networkx as nx
 
-from netrel.errors import NetrelWarning, listing
-from netrel.model.chance import Chance
+from netrel.analyses.caveats import note_why_never, warn_unless_converged
 from netrel.model.model import Model, Terminals
-from netrel.model.network import NEVER, Network
 from netrel.solvers.auto import solve
 from netrel.solvers.options import Options, split
 from netrel.solvers.result import Result
@@ -83,37 +79,3 @@ def reliability(
         note_why_never(model, network, chances)
     warn_unless_converged([result])
     return replace(result, notes=(*model.notes, *result.notes))
-
-
-def note_why_never(model: Model, network: Network, chances: Sequence[Chance]) -> None:
-    """Note why the terminals can never be connected."""
-    source = network.terminals[0]
-    settled = network.settled(chances)
-    for candidate, reason in [
-        (network, "no route leads there" + (" along the one-way links" if network.directed else "")),
-        (settled, "every route has a link, node or risk group that never works"),
-    ]:
-        reached = candidate.reached([source])
-        if apart := [model.node_name(node) for node in network.terminals if node not in reached]:
-            model.note(f"R = 0: {model.node_name(source)} cannot reach {listing(apart)}, since {reason}.")
-            return
-    if NEVER in settled.required or settled.failing.get(source) == NEVER:
-        model.note("R = 0: a terminal, or a risk group that it is in, never works.")
-    else:
-        model.note("R is above 0, but too small for a floating-point number.")
-
-
-def warn_unless_converged(results: Sequence[Result]) -> None:
-    """Warn the caller of a public function if any result is less precise than asked."""
-    if missed := [result for result in results if not result.converged]:
-        low, high = missed[0].unreliability_bounds
-        which = (
-            f" for {len(missed):,} of {len(results):,} results; in the first," if len(results) > 1 else ":"
-        )
-        how = "is estimated to lie" if missed[0].guarantee == "estimate" else "lies"
-        warnings.warn(
-            f"The precision asked for was not reached{which} Q {how} between {low:.6g} and {high:.6g}. "
-            "Raise rtol, or the time or memory limit.",
-            NetrelWarning,
-            stacklevel=3,
-        )

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
@@ -11,9 +11,9 @@ import networkx as nx
 import numpy as np
 
 from netrel.analyses.axes import Axis, names_of, points_of, read_axes, shape_of
-from netrel.analyses.gain import columns, difference, relative, weakest
+from netrel.analyses.caveats import note_if_apart, warn_unless_converged
+from netrel.analyses.gain import columns, difference, relative
 from netrel.analyses.ranges import in_one_unit
-from netrel.analyses.reliability import warn_unless_converged
 from netrel.analyses.variation import varying
 from netrel.errors import InputError
 from netrel.model.chance import Chance
@@ -22,7 +22,7 @@ from netrel.model.network import Network
 from netrel.model.parameters import BUILT_IN, Points, Settings
 from netrel.solvers.limits import Limits
 from netrel.solvers.options import Options, split
-from netrel.solvers.result import Guarantee, Result
+from netrel.solvers.result import Guarantee, Result, weakest
 from netrel.solvers.spread import check_executor, spread
 from netrel.solvers.sweep import solve_points
 
@@ -155,9 +155,9 @@ def _solve_grids(
     grids: list[tuple[Model, list[Axis]]], terminals: Terminals, limits: Limits, executor: Executor | None
 ) -> list[list[Result]]:
     """Each grid gets a part of the time that is left, by its number of points."""
-    if not (terminals is None or isinstance(terminals, str)) and hasattr(terminals, "__next__"):
-        terminals = list(terminals)
+    terminals = list(terminals) if isinstance(terminals, Iterator) else terminals
     problems = [(model.network(terminals), _chances(model, points_of(axes))) for model, axes in grids]
+    note_if_apart(grids[0][0], problems[0][0])
     sizes = [math.prod(shape_of(axes)) for _, axes in grids]
     budget, solved = limits.start(), []
     for at, (network, chances) in enumerate(problems):

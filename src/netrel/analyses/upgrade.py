@@ -1,4 +1,4 @@
-"""What to buy, for a budget or for a target."""
+"""What to buy, for a budget or for a required reliability."""
 
 import warnings
 from collections.abc import Sequence
@@ -8,12 +8,13 @@ from typing import Unpack
 
 import networkx as nx
 
+from netrel.analyses.caveats import note_if_apart, warn_unless_converged
 from netrel.analyses.offers import Action, Candidates, Item, offers_of, whole_units, with_candidates
-from netrel.analyses.reliability import warn_unless_converged
+from netrel.analyses.requirement import required
 from netrel.errors import InputError, NetrelWarning, TooHardError
 from netrel.model.model import Model, Terminals
 from netrel.model.names import LinkKey, Names
-from netrel.model.quantities import AMOUNT, PROBABILITY, parse_number
+from netrel.model.quantities import AMOUNT, parse_number
 from netrel.rows import Rows
 from netrel.solvers.gains import Assessor, Offer
 from netrel.solvers.options import Options, split
@@ -30,21 +31,21 @@ class Step:
     ----------
     action : {"double", "extend", "add"}
         A second link beside a single one, one more member for a bundle, or a new link.
-    element : (u, v, key)
+    link : (u, v, key)
     name : str
     cost : float
-    gain, gain_bounds : float, (float, float)
+    unreliability_saved, unreliability_saved_bounds : float, (float, float)
         By how much it lowers Q, given the earlier steps. The bounds are certain.
     result : Result
         The network solved with this and the earlier steps made.
     """
 
     action: Action
-    element: LinkKey
+    link: LinkKey
     name: str
     cost: float
-    gain: float
-    gain_bounds: tuple[float, float]
+    unreliability_saved: float
+    unreliability_saved_bounds: tuple[float, float]
     result: Result
 
 
@@ -59,8 +60,8 @@ class Upgrade(Rows[Step]):
     cost : float
     proven_best : bool
         Whether every other plan was ruled out. If not, the plan is greedy, or better than the greedy one.
-    target_met : bool or None
-        Whether `after` is certain to reach the target; None if there is none.
+    requirement_met : bool or None
+        Whether `after` is certain to reach the reliability required; None if none is.
     guarantee : {"exact", "bounded"}
     converged : bool
         False if a limit cut the plan short, or left bounds wider than asked.
@@ -71,7 +72,7 @@ class Upgrade(Rows[Step]):
     after: Result
     cost: float
     proven_best: bool
-    target_met: bool | None
+    requirement_met: bool | None
     guarantee: Guarantee
     converged: bool
     notes: tuple[str, ...]
@@ -82,17 +83,17 @@ def upgrade(
     terminals: Terminals = None,
     *,
     budget: float | str | None = None,
-    target: float | str | None = None,
+    require: float | str | None = None,
     candidates: Candidates | None = None,
     double: bool = False,
     executor: Executor | None = None,
     **options: Unpack[Options],
 ) -> Upgrade:
-    """The links to double or to add that give the most for a budget, or reach a target most cheaply.
+    """The links to double or add that give the most for a budget, or the reliability required most cheaply.
 
     Doubling lays one more link like the first: in the same risk groups, and the same way if one-way. A bundle
     gets one more member, and keeps its `min_up`. Each link is upgraded at most once, for its `cost`, or for 1
-    if no link has a cost. With neither budget nor target, up to five worthwhile steps are given.
+    if no link has a cost. With neither `budget` nor `require`, up to five worthwhile steps are given.
 
     Steps are chosen greedily, by one backward pass each. Where the solution is exact, branch and bound
     then seeks a better plan, or a proof that there is none, for a tenth of the time limit.
@@ -101,9 +102,9 @@ def upgrade(
     ----------
     graph, terminals, **options
         As for `reliability`. The time limit is for the whole plan. Sampling is refused.
-    budget : float, optional
+    budget : float or str, optional
         The most to spend.
-    target : float or str, optional
+    require : float or str, optional
         The reliability to reach, such as "99.99%".
     candidates : list or networkx graph, optional
         New links to choose from, in place of doubling: ``(u, v)`` or ``(u, v, attributes)``, or a table
@@ -118,11 +119,11 @@ def upgrade(
     >>> import networkx as nx, netrel
     >>> graph = nx.Graph([("a", "b", {"p": 0.9}), ("b", "c", {"p": 0.8})])
     >>> plan = netrel.upgrade(graph, ["a", "c"], budget=1)
-    >>> [(step.action, step.name) for step in plan.rows], round(plan.after.reliability, 6), plan.proven_best
+    >>> [(step.action, step.name) for step in plan], round(plan.after.reliability, 6), plan.proven_best
     ([('double', 'b-c')], 0.864, True)
     """
     money = None if budget is None else parse_number(budget, AMOUNT, "budget")
-    goal = None if target is None else parse_number(target, PROBABILITY, "target")
+    goal = required(require)
     settings, limits = split(options)
     check_executor(executor)
     if limits.method == "sampling":
@@ -139,12 +140,14 @@ def upgrade(
         choice = choose(assessor, None if money is None else int(money / unit), goal)
     except TooHardError as error:
         raise TooHardError(
-            f"Upgrades cannot be ranked; one solve gets a third of the time. {error}"
+            f"Upgrades cannot be ranked; one solve gets a third of the time. {error} Raise the limits, or "
+            "look for weak points with `netrel cuts`, which needs no solve."
         ) from None
     steps = _steps(model, assessor, items, choice)
     results = [assessor.after(()).result, *(step.result for step in steps)]
     _explain(model, choice, money is not None)
     warn_unless_converged(results)
+    note_if_apart(model, network)
     exact = all(assessor.after(choice.plan[:count]).is_exact for count in range(len(results)))
     return Upgrade(
         rows=steps,
@@ -152,7 +155,7 @@ def upgrade(
         after=results[-1],
         cost=float(sum(items[at].cost for at in choice.plan)),
         proven_best=choice.proven,
-        target_met=None if goal is None else choice.meets_target,
+        requirement_met=None if goal is None else choice.meets_target,
         guarantee="exact" if exact else "bounded",
         converged=choice.finished and all(result.converged for result in results),
         notes=tuple(model.notes),
@@ -166,11 +169,11 @@ def _steps(model: Model, assessor: Assessor, items: Sequence[Item], choice: Choi
         steps.append(
             Step(
                 action=item.action,
-                element=model.elements[item.term].key,
+                link=model.elements[item.term].key,
                 name=item.name,
                 cost=float(item.cost),
-                gain=float(gains.gain[at]),
-                gain_bounds=(float(gains.low[at]), float(gains.high[at])),
+                unreliability_saved=float(gains.gain[at]),
+                unreliability_saved_bounds=(float(gains.low[at]), float(gains.high[at])),
                 result=assessor.after(choice.plan[: done + 1]).result,
             )
         )
@@ -180,7 +183,7 @@ def _steps(model: Model, assessor: Assessor, items: Sequence[Item], choice: Choi
 def _explain(model: Model, choice: Choice, has_budget: bool) -> None:
     if choice.out_of_reach:
         model.note(
-            f"The target is out of reach: with every upgrade, Q is still "
+            f"The requirement is out of reach: with every upgrade, Q is still "
             f"{choice.out_of_reach.unreliability:.3g}. See the cuts for what is left."
             + ("" if has_budget else " The best first steps are listed.")
         )

@@ -1,14 +1,12 @@
 """netrel convert"""
 
-import os
-
 import click
 import networkx as nx
 
 from netrel.cli.options import SectionedCommand
-from netrel.cli.reading import files_read, reads_graph
+from netrel.cli.reading import reads_graph
 from netrel.cli.terminal import show, tell
-from netrel.errors import InputError
+from netrel.cli.writing import check_writable
 from netrel.formats import save
 from netrel.formats.saving import graphml
 
@@ -24,7 +22,6 @@ def command(graph: nx.Graph, out: str) -> None:
     if out == "-":
         show(graphml(graph).encode("ascii", "xmlcharrefreplace").decode())
         return
-    if os.path.exists(out) and any(os.path.samefile(out, path) for path in files_read()):
-        raise InputError(f"{out} is an input of this command, and would be overwritten. Choose another name.")
+    check_writable(out)
     save(graph, out)
     tell("note", f"Wrote {len(graph):,} nodes and {graph.number_of_edges():,} links to {out}.")

@@ -23,25 +23,26 @@ from netrel.solvers.options import Options
 @click.command("cuts", cls=SectionedCommand)
 @reads_graph
 @takes_terminals
-@click.option("--size", default=3, show_default=True, metavar="N", help="The most members of a cut.")
+@click.option("--max-size", default=3, show_default=True, metavar="N", help="The most members of a cut.")
 @click.option("--limit", default=20, show_default=True, metavar="N", help="The most cuts to list.")
 @takes_table_format
 @takes_options(*VALUES, *LIMITS)
 def command(
-    graph: nx.Graph, terminals: Terminals, size: int, limit: int, form: str, options: Options
+    graph: nx.Graph, terminals: Terminals, max_size: int, limit: int, form: str, options: Options
 ) -> None:
     """Single points of failure, and the likeliest minimal cuts.
 
     A minimal cut is a set of links, nodes and risk groups that parts the terminals when all of it is down,
     and of which no smaller part does.
     """
-    found = cuts(graph, terminals, size=size, limit=limit, **options)
+    found = cuts(graph, terminals, max_size=max_size, limit=limit, **options)
     if form == "text":
         show(cuts_text(found, options.get("measure", "availability")))
     else:
         show(to_json(found) if form == "json" else cuts_csv(found))
     if found.converged and not found.complete:
         tell(
-            "note", f"The list stops at --limit {limit}. No cut left out is more probable, up to size {size}."
+            "note",
+            f"The list stops at --limit {limit}. No cut left out is more probable, up to size {max_size}.",
         )
     finish(found.notes, found.converged)

@@ -6,10 +6,17 @@ from typing import Any
 import click
 import networkx as nx
 
-from netrel.cli.options import LIMITS, VALUES, SectionedCommand, takes_options, takes_table_format
-from netrel.cli.plotting import check_plot, plot_flag
+from netrel.cli.options import (
+    LIMITS,
+    VALUES,
+    SectionedCommand,
+    require_flag,
+    takes_options,
+    takes_table_format,
+)
 from netrel.cli.reading import reads_graph
 from netrel.cli.terminal import finish, show
+from netrel.cli.writing import check_plot, plot_flag
 from netrel.output.data import to_json
 from netrel.solvers.options import Options
 
@@ -19,7 +26,7 @@ from netrel.solvers.options import Options
 @click.argument("source", required=False)
 @click.argument("target", required=False)
 @click.option("--deadline", metavar="TIME", help="Such as '200 ms'; a bare number is seconds.")
-@click.option("--probability", metavar="P", help="Find the deadline that gives this probability.")
+@require_flag("Find the deadline that gives it, or test --deadline; exit with 1 if it is not met.")
 @click.option("--curve", metavar="TIMES", help="Deadlines to tabulate or plot: 9.5,12,18 or 0..30s or auto.")
 @click.option("--via", metavar="NODES", help="The only route allowed: its nodes in order, as in A,B,C.")
 @click.option(
@@ -73,4 +80,5 @@ def command(
     if plot is not None:
         plot_delivery(results, plot)
     notes = dict.fromkeys(note for found in results.values() for note in found.notes)
-    finish(notes, all(found.converged for found in results.values()))
+    met = all(found.requirement_met is not False for found in results.values())
+    finish(notes, all(found.converged for found in results.values()), met)

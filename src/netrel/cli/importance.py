@@ -1,12 +1,11 @@
 """netrel importance"""
 
-from dataclasses import replace
-
 import click
 import networkx as nx
 
 from netrel.analyses.importance import importance
 from netrel.cli.options import (
+    UNSAMPLED,
     SectionedCommand,
     limit_flag,
     takes_options,
@@ -26,17 +25,16 @@ from netrel.solvers.options import Options
 @takes_terminals
 @limit_flag
 @takes_table_format
-@takes_options()
+@takes_options(*UNSAMPLED)
 def command(graph: nx.Graph, terminals: Terminals, limit: int | None, form: str, options: Options) -> None:
     """Rank links, nodes and risk groups by what their failures cost.
 
     Criticality is the part of the unreliability that would go if the element were perfect. RAW and RRW are
     the factors by which the unreliability would rise if it were down, and fall if it were perfect.
     """
-    found = importance(graph, terminals, **options)
-    rows, notes = shortened(found.rows, limit, form)
+    found = shortened(importance(graph, terminals, **options), limit, form)
     if form == "text":
-        show(importance_text(found, rows, options.get("measure", "availability")))
+        show(importance_text(found, options.get("measure", "availability")))
     else:
-        show(to_json(replace(found, rows=rows)) if form == "json" else importance_csv(rows))
-    finish([*found.notes, *notes], found.result.converged)
+        show(to_json(found) if form == "json" else importance_csv(found))
+    finish(found.notes, found.converged)

@@ -100,6 +100,7 @@ _FLAGS = {
 }
 VALUES = tuple(_FLAGS)[: tuple(_FLAGS).index("method")]
 LIMITS = ("time_limit", "memory_limit")
+UNSAMPLED = tuple(name for name in _FLAGS if name != "seed")
 
 
 def takes_options(*names: str) -> Decorator:
@@ -132,6 +133,11 @@ def takes_terminals(command: Command) -> Command:
         return command(terminals="all" if every else list(terminals) or None, **given)
 
     return gather
+
+
+def require_flag(text: str) -> Decorator:
+    """Add --require, whose effect in this command `text` states."""
+    return click.option("--require", metavar="R", help=f"Such as 99.99%. {text}")
 
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")

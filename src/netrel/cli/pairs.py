@@ -1,7 +1,6 @@
 """netrel pairs"""
 
 from concurrent.futures import Executor
-from dataclasses import replace
 
 import click
 import networkx as nx
@@ -46,12 +45,12 @@ def command(
     """
     wanted = None if listed is None else _read_pairs(listed, Names(graph))
     found = pairs(graph, nodes or None, source=source, listed=wanted, executor=executor, **options)
-    rows, notes = shortened(found.rows, limit, form)
+    found = shortened(found, limit, form)
     if form == "text":
-        show(pairs_text(rows, options.get("measure", "availability")))
+        show(pairs_text(found, options.get("measure", "availability")))
     else:
-        show(to_json(replace(found, rows=rows)) if form == "json" else pairs_csv(rows))
-    finish([*found.notes, *notes], found.converged)
+        show(to_json(found) if form == "json" else pairs_csv(found))
+    finish(found.notes, found.converged)
 
 
 def _read_pairs(path: str, names: Names) -> list[tuple[str, str]]:

@@ -8,13 +8,14 @@ import click
 import networkx as nx
 
 from netrel.cli.executors import takes_executor
-from netrel.cli.options import SectionedCommand, takes_options, takes_terminals
-from netrel.cli.plotting import check_plot, check_writable, plot_flag
+from netrel.cli.options import SectionedCommand, json_flag, takes_options, takes_terminals
 from netrel.cli.reading import reads_graph
 from netrel.cli.terminal import finish, show, tell
 from netrel.cli.upgrade import takes_goals
+from netrel.cli.writing import check_plot, check_writable, plot_flag
 from netrel.errors import InputError
 from netrel.model.model import Terminals
+from netrel.output.data import to_json
 from netrel.output.text import describe
 from netrel.solvers.options import Options
 
@@ -27,6 +28,7 @@ from netrel.solvers.options import Options
 )
 @plot_flag
 @takes_goals
+@json_flag
 @takes_options()
 @takes_executor
 def command(
@@ -35,6 +37,7 @@ def command(
     out: str,
     plot: str | None,
     goals: dict[str, Any],
+    as_json: bool,
     options: Options,
     executor: Executor | None,
 ) -> None:
@@ -49,8 +52,8 @@ def command(
     check_writable(out)
     check_plot(plot)
     found = report(graph, terminals, executor=executor, **goals, **options)
-    show(describe(found.result, options.get("measure", "availability")))
+    show(to_json(found) if as_json else describe(found.result, options.get("measure", "availability")))
     for path in filter(None, (out, plot)):
         found.save(path)
         tell("note", f"Wrote {path}.")
-    finish(found.notes, found.converged)
+    finish(found.notes, found.converged, found.requirement_met)

@@ -14,9 +14,9 @@ from netrel.cli.options import (
     takes_table_format,
     takes_terminals,
 )
-from netrel.cli.plotting import check_plot, plot_flag
 from netrel.cli.reading import reads_graph
 from netrel.cli.terminal import finish, show
+from netrel.cli.writing import check_plot, plot_flag
 from netrel.model.model import Terminals
 from netrel.output.charts import STYLES
 from netrel.output.data import to_json

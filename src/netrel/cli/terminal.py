@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import click
@@ -31,19 +32,21 @@ def tell(kind: str, message: str) -> None:
     click.echo(f"{kind}: {printable(message)}", err=True)
 
 
-def finish(notes: Iterable[str] = (), converged: bool = True) -> None:
-    """Print the notes of a result, and exit with 3 if it is less precise than asked."""
+def finish(notes: Iterable[str] = (), converged: bool = True, requirement_met: bool | None = None) -> None:
+    """Print the notes of a result. Exit with 3 if it is less precise than asked, or 1 if it is unmet."""
     for note in notes:
         tell("note", note)
     if not converged:
         click.get_current_context().exit(EXIT_LIMIT)
+    if requirement_met is False:
+        click.get_current_context().exit(EXIT_UNMET)
 
 
-def shortened(rows: tuple[Any, ...], limit: int | None, form: str) -> tuple[tuple[Any, ...], list[str]]:
-    """The rows to print, and a note if any are left out."""
-    shown = rows[: limit or (_TEXT_ROWS if form == "text" else None)]
-    note = f"These are the first {len(shown):,} of {len(rows):,} rows. Use --limit or --csv for more."
-    return shown, [note] * (len(shown) < len(rows))
+def shortened(found: Any, limit: int | None, form: str) -> Any:
+    """A table with only the rows to print, and a note if any are left out."""
+    shown = found[: limit or (_TEXT_ROWS if form == "text" else None)]
+    note = f"These are the first {len(shown):,} of {len(found):,} rows. Use --limit or --csv for more."
+    return replace(found, rows=shown, notes=(*found.notes, *[note] * (len(shown) < len(found))))
 
 
 class ProgressLine:

@@ -9,9 +9,17 @@ import networkx as nx
 
 from netrel.analyses.upgrade import upgrade
 from netrel.cli.executors import takes_executor
-from netrel.cli.options import Command, SectionedCommand, takes_options, takes_table_format, takes_terminals
+from netrel.cli.options import (
+    UNSAMPLED,
+    Command,
+    SectionedCommand,
+    require_flag,
+    takes_options,
+    takes_table_format,
+    takes_terminals,
+)
 from netrel.cli.reading import reads_graph
-from netrel.cli.terminal import EXIT_UNMET, finish, show
+from netrel.cli.terminal import finish, show
 from netrel.formats import load
 from netrel.model.model import Terminals
 from netrel.origin import origin_of
@@ -24,12 +32,12 @@ def takes_goals(command: Command) -> Command:
     """Add the flags that say what may be bought and what for, and pass their keywords as `goals`."""
 
     @click.option("--budget", metavar="COST", help="The most to spend; a number of links if none has a cost.")
-    @click.option("--target", metavar="R", help="The reliability to reach, such as 99.99%.")
+    @require_flag("Plan to reach R; exit with 1 if the plan does not.")
     @click.option("--candidates", metavar="TABLE", help="New links to choose from, in place of doubling.")
     @click.option("--double", is_flag=True, help="With --candidates, consider doubling links too.")
     @wraps(command)
     def gather(**given: Any) -> Any:
-        goals = {name: given.pop(name) for name in ("budget", "target", "candidates", "double")}
+        goals = {name: given.pop(name) for name in ("budget", "require", "candidates", "double")}
         if (table := goals["candidates"]) is not None:
             goals["candidates"] = load(table, as_listed=True)
             # The flags that these notes go on to offer apply to the topology only.
@@ -44,7 +52,7 @@ def takes_goals(command: Command) -> Command:
 @takes_terminals
 @takes_goals
 @takes_table_format
-@takes_options()
+@takes_options(*UNSAMPLED)
 @takes_executor
 def command(
     graph: nx.Graph,
@@ -54,15 +62,13 @@ def command(
     options: Options,
     executor: Executor | None,
 ) -> None:
-    """Which links to double or add, for a budget or a target.
+    """Which links to double or add, for a budget or a required reliability.
 
-    With neither, up to five steps of most gain for their cost. Exits with 1 if the plan misses the target.
+    With neither, up to five steps of most gain for their cost.
     """
     plan = upgrade(graph, terminals, executor=executor, **goals, **options)
     if form == "text":
         show(upgrade_text(plan, options.get("measure", "availability")))
     else:
         show(to_json(plan) if form == "json" else upgrade_csv(plan))
-    finish(plan.notes, plan.converged)
-    if plan.target_met is False:
-        click.get_current_context().exit(EXIT_UNMET)
+    finish(plan.notes, plan.converged, plan.requirement_met)

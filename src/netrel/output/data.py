@@ -44,6 +44,21 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return text.getvalue()
 
 
+def figures_csv(labels: Sequence[str], figures: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
+    """The labels, the figures, the guarantee, and then both bounds of each figure.
+
+    A row has these keys, with a pair under `NAME_bounds`. As in JSON, what is not finite is left out.
+    """
+    first = [*labels, *figures, "guarantee"]
+
+    def cells(row: Mapping[str, Any]) -> list[object]:
+        bounds = (end for name in figures for end in row[f"{name}_bounds"] or (None, None))
+        every = (*(row[name] for name in first), *bounds)
+        return [None if isinstance(cell, float) and not math.isfinite(cell) else cell for cell in every]
+
+    return to_csv([*first, *(name + end for name in figures for end in ("_low", "_high"))], map(cells, rows))
+
+
 def to_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """Aligned columns under a rule. Cells are plain text, never markup."""
     from rich import box

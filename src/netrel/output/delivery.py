@@ -8,7 +8,7 @@ import numpy as np
 from netrel.analyses.delivery.result import Bounds, Delivery
 from netrel.model.quantities import HOURS_PER_YEAR
 from netrel.output.charts import Curve, Look, Path, Scale, draw_curves
-from netrel.output.data import to_csv, to_table
+from netrel.output.data import figures_csv, to_table
 from netrel.output.text import DIGITS, aligned, certain, interval
 
 Results = Mapping[str, Delivery]  # by service law; "" for the file's own laws
@@ -32,7 +32,8 @@ def delivery_text(results: Results, table: bool = True) -> str:
     if len(results) == 1:
         parts.append(aligned(summaries[0]))
     else:
-        parts.append(to_table(["", *results], ([key, *(s[key] for s in summaries)] for key in summaries[0])))
+        keys = max(summaries, key=len)  # a law with no deadline for the requirement has fewer
+        parts.append(to_table(["", *results], ([key, *(s.get(key, "") for s in summaries)] for key in keys)))
     if len(first.routes) > 1:
         parts.append(_routes(first))
     return "\n\n".join(parts)
@@ -40,13 +41,14 @@ def delivery_text(results: Results, table: bool = True) -> str:
 
 def delivery_csv(results: Results) -> str:
     """One row for each deadline and law. `probability` is the low bound."""
-    header = ["deadline", "probability", "probability_high", "connected", "on_time", "unblocked"]
-    rows = []
-    for law, found in results.items():
-        for point in found.curve or [found]:
-            row = [point.deadline, *point.probability_bounds, found.connected, point.on_time, found.unblocked]
-            rows.append([*[law] * bool(law), *(cell if math.isfinite(cell) else None for cell in row)])
-    return to_csv(header if "" in results else ["service_law", *header], rows)
+    rows = (
+        vars(found) | vars(point) | {"service_law": law}
+        for law, found in results.items()
+        for point in found.curve or [found]
+    )
+    return figures_csv(
+        ["service_law", "deadline"], ["probability", "connected", "on_time", "unblocked"], rows
+    )
 
 
 def plot_delivery(results: Results, path: Path) -> None:
@@ -79,6 +81,8 @@ def _summary(found: Delivery) -> dict[str, str]:
     if found.failure_rate is not None and found.mttr is not None:
         lines["failure rate"] = f"{found.failure_rate * HOURS_PER_YEAR:.4g} per year"
         lines["mttr"] = f"{found.mttr:.4g} h"
+    if found.requirement_met is not None:
+        lines["required"] = "met" if found.requirement_met else "not met"
     return lines | {"guarantee": found.guarantee}
 
 

@@ -136,7 +136,7 @@ class _Drawing:
     def _additions(self) -> None:
         steps = [step for step in self.findings.upgrade or () if step.action == "add"]
         if steps:
-            ends = [[self.model.index[end] for end in step.element[:2]] for step in steps]
+            ends = [[self.model.index[end] for end in step.link[:2]] for step in steps]
             self._lines(self.points[ends], _NEW, 1.6, linestyles="--", zorder=2)
             self.legend["link to add"] = {"color": _NEW, "linestyle": "--"}
 

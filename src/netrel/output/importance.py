@@ -1,21 +1,25 @@
 """Importance as a table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from netrel.analyses.importance import Importance, Ranking
-from netrel.output.data import to_csv, to_table
+from netrel.output.data import figures_csv, to_table
 from netrel.output.text import aligned, certain, duration, summary
 
 _DIGITS = 4
-_MEASURES = ("birnbaum", "criticality", "risk_achievement_worth", "risk_reduction_worth", "downtime_saved")
+_MEASURES = (
+    "birnbaum",
+    "criticality",
+    "risk_achievement_worth",
+    "risk_reduction_worth",
+    "downtime_saved",
+    "outages_per_year",
+)
 
 
-def importance_text(found: Importance, rows: Sequence[Ranking], measure: str) -> str:
-    """The result, then these rows."""
-    lines = summary(found.result, measure)
-    if found.outages_per_year_bounds and found.mean_outage:
-        often = certain(*found.outages_per_year_bounds, 3)
-        lines["outages"] = f"{often} per year, of {duration(found.mean_outage)} on average"
+def importance_text(found: Importance, measure: str) -> str:
+    """The result, then the rows."""
+    lines = summary(found.result, measure) | outages(found)
     columns: dict[str, Callable[[Ranking], str]] = {
         "kind": lambda row: row.kind,
         "name": lambda row: row.name,
@@ -25,23 +29,20 @@ def importance_text(found: Importance, rows: Sequence[Ranking], measure: str) ->
         "RRW": lambda row: certain(*row.risk_reduction_worth_bounds, digits=_DIGITS),
     }
     if measure == "availability":
-        columns["downtime saved per year"] = lambda row: duration(row.downtime_saved or 0)
-    table = to_table(list(columns), [[cell(row) for cell in columns.values()] for row in rows])
+        columns["downtime saved per year"] = lambda row: duration(*row.downtime_saved_bounds or (0, 0))
+    table = to_table(list(columns), [[cell(row) for cell in columns.values()] for row in found])
     return f"{aligned(lines)}\n\n{table}"
 
 
-def importance_csv(rows: Sequence[Ranking]) -> str:
-    """Each measure with its bounds."""
-    measures = [f"{name}{end}" for name in _MEASURES for end in ("", "_low", "_high")]
-    return to_csv(
-        ["kind", "name", "unreliability", *measures, "outages_per_year"],
-        ([row.kind, row.name, row.unreliability, *_measures(row), row.outages_per_year] for row in rows),
-    )
+def outages(found: Importance) -> dict[str, str]:
+    """A labelled line on how often and how long the network is down, if that is known."""
+    if not (found.outages_per_year_bounds and found.mean_outage_bounds):
+        return {}
+    often = certain(*found.outages_per_year_bounds, 3)
+    return {"outages": f"{often} per year, of {duration(*found.mean_outage_bounds)} on average"}
 
 
-def _measures(row: Ranking) -> list[float | None]:
-    return [
-        x
-        for name in _MEASURES
-        for x in (getattr(row, name), *(getattr(row, f"{name}_bounds") or (None, None)))
-    ]
+def importance_csv(found: Importance) -> str:
+    """One row for each element."""
+    rows = (vars(row) | {"guarantee": found.guarantee} for row in found)
+    return figures_csv(["kind", "name", "unreliability"], _MEASURES, rows)

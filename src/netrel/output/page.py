@@ -7,13 +7,15 @@ from pathlib import Path
 import jinja2
 
 from netrel.analyses.cuts import Cut
-from netrel.analyses.findings import Findings, assumptions
+from netrel.analyses.findings import Findings
 from netrel.analyses.importance import Ranking
 from netrel.errors import listing
 from netrel.origin import origin_of
 from netrel.output import text
+from netrel.output.assumptions import assumptions
 from netrel.output.drawing import most_critical, topology
 from netrel.output.figures import render
+from netrel.output.importance import outages
 from netrel.output.upgrade import money, standing, why_empty
 from netrel.solvers.result import Result
 
@@ -102,8 +104,4 @@ class _Words:
 
     def details(self) -> dict[str, str]:
         lines = text.summary(self.result, self.model.settings.measure)
-        ranking = self.findings.importance
-        if ranking is not None and ranking.outages_per_year_bounds and ranking.mean_outage:
-            often = text.certain(*ranking.outages_per_year_bounds, _DIGITS)
-            lines["outages"] = f"{often} per year, of {text.duration(ranking.mean_outage)} on average"
-        return lines
+        return lines if self.findings.importance is None else lines | outages(self.findings.importance)

@@ -2,13 +2,17 @@
 
 import os
 from concurrent.futures import Executor
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Unpack
 
 import networkx as nx
 
+from netrel.analyses.cuts import Cuts
 from netrel.analyses.findings import Findings, gather
+from netrel.analyses.importance import Importance
 from netrel.analyses.offers import Candidates
+from netrel.analyses.upgrade import Upgrade
 from netrel.errors import InputError
 from netrel.files import write_atomically
 from netrel.model.model import Terminals
@@ -17,10 +21,12 @@ from netrel.output import figures
 from netrel.output.drawing import topology
 from netrel.output.page import page
 from netrel.solvers.options import Options
+from netrel.solvers.result import Guarantee, Result
 
 PAGES = (".html", ".htm")
 
 
+@dataclass(frozen=True, kw_only=True)
 class Report:
     """What `report` returns.
 
@@ -29,18 +35,24 @@ class Report:
     result, importance, cuts, upgrade
         What the functions `reliability`, `importance`, `cuts` and `upgrade` return. The last three are None
         where they could not be worked out.
+    requirement_met : bool or None
+        As for `upgrade`; where there is no plan, whether the network meets it as it is.
+    guarantee : {"exact", "bounded", "estimate"}
+        That of `result`.
     converged : bool
         False if a limit got in the way of any part.
     notes : tuple of str
     """
 
-    def __init__(self, findings: Findings) -> None:
-        self._findings = findings
-        self.result, self.importance = findings.result, findings.importance
-        self.cuts, self.upgrade = findings.cuts, findings.upgrade
-        self.converged = findings.converged
-        missing = (f"The report has no {part}. {why}" for part, why in findings.missing.items())
-        self.notes = (*findings.notes, *missing)
+    result: Result
+    importance: Importance | None = field(repr=False)
+    cuts: Cuts | None = field(repr=False)
+    upgrade: Upgrade | None = field(repr=False)
+    requirement_met: bool | None
+    guarantee: Guarantee
+    converged: bool
+    notes: tuple[str, ...]
+    _findings: Findings = field(repr=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the page, to a name that ends in .html, or the drawing, to .png, .svg or .pdf."""
@@ -65,7 +77,7 @@ def report(
     terminals: Terminals = None,
     *,
     budget: float | str | None = None,
-    target: float | str | None = None,
+    require: float | str | None = None,
     candidates: Candidates | None = None,
     double: bool = False,
     executor: Executor | None = None,
@@ -86,5 +98,17 @@ def report(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     found.save(pathlib.Path(folder, "report.html"))
     """
-    goals = {"budget": budget, "target": target, "candidates": candidates, "double": double}
-    return Report(gather(graph, terminals, goals | {"executor": executor}, options))
+    goals = {"budget": budget, "require": require, "candidates": candidates, "double": double}
+    findings = gather(graph, terminals, goals | {"executor": executor}, options)
+    missing = (f"The report has no {part}. {why}" for part, why in findings.missing.items())
+    return Report(
+        result=findings.result,
+        importance=findings.importance,
+        cuts=findings.cuts,
+        upgrade=findings.upgrade,
+        requirement_met=findings.requirement_met,
+        guarantee=findings.result.guarantee,
+        converged=findings.converged,
+        notes=(*findings.notes, *missing),
+        _findings=findings,
+    )

@@ -9,7 +9,7 @@ from netrel.analyses.sweep import Sweep
 from netrel.errors import InputError
 from netrel.output import charts
 from netrel.output.charts import MOST_CURVES, Curve, Look, Path, Scale
-from netrel.output.data import to_csv, to_table
+from netrel.output.data import figures_csv, to_table
 from netrel.output.text import certain, printable, reliability_text, unreliability_text
 
 QUANTITIES = ("reliability", "unreliability", "gain")
@@ -46,23 +46,21 @@ def sweep_text(found: Sweep, quantity: str | None = None) -> str:
 
 
 def sweep_csv(found: Sweep) -> str:
-    """One row for each point. Bounds are added unless every point is exact."""
+    """One row for each point."""
     picks = np.indices(found.reliability.shape).reshape(len(found.axes), -1)
-    table = {
+    varied = {
         _with_unit(found, name): found.values[name][picks[at]]
         for at, names in enumerate(found.axes)
         for name in names
     }
-    header, columns = list(table), list(table.values())
-    for name in QUANTITIES:
-        if (values := getattr(found, name)) is not None:
-            header.append(name)
-            columns.append(values.ravel())
-            if found.guarantee != "exact":
-                header += [f"{name}_low", f"{name}_high"]
-                columns += list(getattr(found, f"{name}_bounds").reshape(-1, 2).T)
-    rows = zip(*(column.tolist() for column in columns), strict=True)
-    return to_csv(header, ([cell if math.isfinite(cell) else None for cell in row] for row in rows))
+    figures = [name for name in QUANTITIES if getattr(found, name) is not None]
+    if clashes := varied.keys() & {*figures, "guarantee"}:
+        raise InputError(f"The parameter {clashes.pop()} has the name of a column. Rename it, or use --json.")
+    table = varied | {name: getattr(found, name).ravel() for name in figures}
+    table |= {f"{name}_bounds": getattr(found, f"{name}_bounds").reshape(-1, 2) for name in figures}
+    points = zip(*(column.tolist() for column in table.values()), strict=True)
+    rows = (dict(zip(table, point, strict=True), guarantee=found.guarantee) for point in points)
+    return figures_csv(list(varied), figures, rows)
 
 
 def plot_sweep(

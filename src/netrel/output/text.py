@@ -3,6 +3,7 @@
 import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import Protocol
 
 from netrel.model.quantities import HOURS_PER_YEAR
 from netrel.solvers.result import Result
@@ -11,6 +12,16 @@ DIGITS = 10  # rounding in the solvers stays well below the tenth digit
 _MOST_DECIMALS = 24
 _WIDE = Context(prec=400)
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+class Bounded(Protocol):
+    """A result, or a row that stands for one."""
+
+    @property
+    def reliability_bounds(self) -> tuple[float, float]: ...
+
+    @property
+    def unreliability_bounds(self) -> tuple[float, float]: ...
 
 
 def printable(text: str) -> str:
@@ -30,17 +41,19 @@ def certain(low: float, high: float, digits: int = DIGITS) -> str:
 
 def interval(low: float, high: float) -> str:
     """Both bounds, rounded outwards, with enough digits to tell them apart."""
+    if high == math.inf:
+        return f"at least {float(Context(3, ROUND_FLOOR).create_decimal(low)):.3g}"
     digits = min(DIGITS + 3, 2 + math.ceil(math.log10(high / (high - low)))) if high > low else DIGITS
     down, up = (Context(digits, way) for way in (ROUND_FLOOR, ROUND_CEILING))
     return f"{float(down.create_decimal(low)):.{digits}g} to {float(up.create_decimal(high)):.{digits}g}"
 
 
-def unreliability_text(result: Result, digits: int = DIGITS) -> str:
+def unreliability_text(result: Bounded, digits: int = DIGITS) -> str:
     """Q as far as it is known."""
     return certain(*result.unreliability_bounds, digits)
 
 
-def reliability_text(result: Result, digits: int = DIGITS) -> str:
+def reliability_text(result: Bounded, digits: int = DIGITS) -> str:
     """R as far as it is known. Near 1 it is spelled from Q, so that it never rounds to 1."""
     low, high = result.unreliability_bounds
     if high > 0.5 or high == 0:
@@ -55,16 +68,17 @@ def reliability_text(result: Result, digits: int = DIGITS) -> str:
     return " to ".join(f"{end:f}" for end in ends)
 
 
-def duration(hours: float) -> str:
-    """A time to three digits, in the unit that suits it."""
-    size, unit = _unit(hours)
-    return f"{hours / size:.3g} {unit}"
+def duration(low: float, high: float) -> str:
+    """A time between these hours, to three digits at most, in the unit that suits it."""
+    if high == math.inf:
+        return f"at least {duration(low, low)}"
+    size, unit = _unit(high)
+    return f"{certain(low / size, high / size, 3).rstrip('.')} {unit}"
 
 
 def downtime(low: float, high: float) -> str:
     """The time down in a year, for bounds on an unavailability."""
-    size, unit = _unit(high * HOURS_PER_YEAR)
-    return f"{certain(low * HOURS_PER_YEAR / size, high * HOURS_PER_YEAR / size, 3).rstrip('.')} {unit}"
+    return duration(low * HOURS_PER_YEAR, high * HOURS_PER_YEAR)
 
 
 def _unit(hours: float) -> tuple[float, str]:

@@ -1,5 +1,6 @@
 """An answer, with what it guarantees."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -52,3 +53,9 @@ def exact(chance: Chance, method: str) -> Result:
         guarantee="exact",
         method=method,
     )
+
+
+def weakest(results: Iterable[Result]) -> Guarantee:
+    """The guarantee that holds for all of them."""
+    found = {result.guarantee for result in results}
+    return "estimate" if "estimate" in found else "bounded" if "bounded" in found else "exact"

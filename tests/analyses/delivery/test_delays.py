@@ -55,7 +55,7 @@ def test_the_published_example(law):
     assert [example(deadline=t, **keywords).probability for t in (9.5, 12, 18, 22.5)] == pytest.approx(
         values, abs=1e-12
     )
-    found = example(probability=0.9, **keywords)
+    found = example(require=0.9, **keywords)
     assert deadline is None or found.deadline == pytest.approx(deadline, abs=1e-9)
     assert 0.9 <= found.probability < 0.9 + 1e-12
     assert found.guarantee == ("bounded" if law == "unknown" else "exact")
@@ -79,11 +79,11 @@ def test_the_rates_of_a_path():
 
 
 def test_a_probability_above_the_ceiling_gives_the_ceiling():
-    found = example(probability="95%", failures="suspended")
+    found = example(require="95%", failures="suspended")
     assert (found.deadline, found.probability) == (math.inf, pytest.approx(CEILING, abs=1e-12))
     assert "No deadline gives the probability 95%" in found.notes[-1]
-    assert over(exponentials([1]), probability=1).deadline == math.inf
-    assert example(probability=0).deadline == 0
+    assert over(exponentials([1]), require=1).deadline == math.inf
+    assert example(require=0).deadline == 0
 
 
 def test_an_unknown_law_bounds_every_known_one():
@@ -92,14 +92,14 @@ def test_an_unknown_law_bounds_every_known_one():
         low, high = bound.probability_bounds
         assert low == bound.probability <= point.probability <= high
     assert bounds[6].on_time_bounds == pytest.approx((0, 9 / (9 + 3**2)))
-    low, high = example(service_law="unknown", probability=0.5).deadline_bounds
-    assert low < example(service_law="normal", probability=0.5).deadline < high
+    low, high = example(service_law="unknown", require=0.5).deadline_bounds
+    assert low < example(service_law="normal", require=0.5).deadline < high
 
 
 def test_constant_delays():
     phases = [{"service_time": time, "service_law": "normal", "service_sd": 0} for time in (0.1, 0.2)]
     assert on_time(phases, [0.29, 0.3]) == [0, 1]
-    assert over(phases, probability=1).deadline == pytest.approx(0.3)
+    assert over(phases, require=1).deadline == pytest.approx(0.3)
     assert on_time([*phases, *exponentials([1, 2])], [0.2, 1.3]) == pytest.approx(
         [0, *partial_fractions([1, 2], [1])]
     )
@@ -178,7 +178,7 @@ def test_mixed_laws_agree_with_a_simulation():
         ({}, {"deadline": "3 parsecs"}, "unknown unit"),
         ({}, {"deadline": [1, 2]}, "as the curve"),
         ({}, {"curve": "9..1"}, "is empty"),
-        ({}, {"deadline": 1, "probability": 0.5}, "Keep one"),
+        ({}, {"deadline": 1, "require": 5}, "require is '5'"),
         ({}, {"failures": "never"}, "Choose one of"),
         ({}, {"service_law": "pareto"}, "Choose one of"),
         ({}, {"method": "sampling"}, "solved by factoring"),

@@ -61,10 +61,8 @@ def test_agrees_with_enumeration_and_bounds_hold_when_cut_off(seed, monkeypatch)
         low, high = getattr(rough, f"{name}_bounds")
         assert low - 1e-14 <= getattr(found, name) <= high + 1e-14
     goal = 0.7 * found.ceiling
-    low, high = netrel.delivery(graph, source, target, probability=goal, atol=0.5).deadline_bounds
-    assert (
-        low - 1e-9 <= netrel.delivery(graph, source, target, probability=goal, rtol=0).deadline <= high + 1e-9
-    )
+    low, high = netrel.delivery(graph, source, target, require=goal, atol=0.5).deadline_bounds
+    assert low - 1e-9 <= netrel.delivery(graph, source, target, require=goal, rtol=0).deadline <= high + 1e-9
 
 
 def test_agrees_with_a_simulation():

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Hashable, Sequence
 
+from netrel.analyses.caveats import note_why_never
 from netrel.analyses.delivery.arrival import Arrival, Passage
 from netrel.analyses.delivery.blocking import with_blocking
 from netrel.analyses.delivery.delays import total
@@ -12,7 +13,6 @@ from netrel.analyses.delivery.rerouting import Rerouting
 from netrel.analyses.delivery.result import Bounds, Delivery, DeliveryRoute
 from netrel.analyses.delivery.routes import Route, Router
 from netrel.analyses.delivery.traffic import Traffic, read_streams
-from netrel.analyses.reliability import note_why_never
 from netrel.errors import InputError
 from netrel.model.elements import name_of
 from netrel.model.evaluation import failure_rate_of, mttr_of
@@ -85,8 +85,6 @@ class Question:
             failure_rate=failure_rate,
             mttr=mttr,
             guarantee="exact" if self.rerouting.done and (arrival.mixture.known or not timed) else "bounded",
-            converged=True,
-            notes=(),
         )
 
     def _load(self, traffic: Traffic | None, budget: Budget) -> None:

@@ -41,7 +41,7 @@ class Delivery(DeliveryPoint):
     probability : float
         P, or its lower bound where it is not exact.
     deadline : float
-        Seconds: as given, or enough for the probability asked. Infinite if there is none.
+        Seconds: as given, or enough for the probability required. Infinite if there is none.
     connected : float
         P1: a route is up.
     unblocked : float
@@ -58,6 +58,8 @@ class Delivery(DeliveryPoint):
         The blocking probability of each link and node that has one, by name.
     failure_rate, mttr : float or None
         Failures per hour and mean repair time in hours, of a single route whose phases all have rates.
+    requirement_met : bool or None
+        Whether P is certain to reach the probability required; None if none is.
     guarantee : {"exact", "bounded"}
         "bounded" if a service law is unknown, or if unlikely routes were left out.
     converged : bool
@@ -77,6 +79,7 @@ class Delivery(DeliveryPoint):
     blocking: dict[str, float]
     failure_rate: float | None
     mttr: float | None
+    requirement_met: bool | None = None
     guarantee: Guarantee
-    converged: bool
-    notes: tuple[str, ...]
+    converged: bool = True
+    notes: tuple[str, ...] = ()

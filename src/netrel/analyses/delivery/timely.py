@@ -13,14 +13,16 @@ from netrel.analyses.delivery.question import Question
 from netrel.analyses.delivery.result import Delivery
 from netrel.analyses.delivery.traffic import Traffic
 from netrel.analyses.ranges import expand
+from netrel.analyses.requirement import required
 from netrel.errors import InputError, NetrelWarning, TooHardError
 from netrel.model.model import Model
-from netrel.model.quantities import PROBABILITY, SECONDS, parse_number
+from netrel.model.quantities import SECONDS, parse_number
 from netrel.solvers.limits import Budget, Limits
 from netrel.solvers.options import Options, Quantity, split
 
 _CHEAP = 100_000  # parts times links that are always explored, so that small networks come out exact
 _FIRST_STEPS, _LEAST_GROWTH, _MOST_GROWTH = 32, 1.2, 8
+_ROUNDING = 1e-14
 _CURVE_STEPS = 80
 _CURVE_END = 0.995  # of the ceiling
 
@@ -31,7 +33,7 @@ def delivery(
     target: Hashable | None = None,
     *,
     deadline: Quantity = None,
-    probability: Quantity = None,
+    require: Quantity = None,
     curve: Iterable[Quantity] | str | None = None,
     via: Iterable[Hashable] | str | None = None,
     failures: str = "independent",
@@ -51,8 +53,8 @@ def delivery(
         With neither, the two nodes marked `terminal`.
     deadline : float or str
         Bare numbers are seconds. With none, the probability is the ceiling.
-    probability : float or str
-        In place of a deadline: find the deadline that gives this probability. Where none does, the
+    require : float or str
+        The probability to reach. With no deadline, the one that gives it is found; where none does, the
         result has an infinite deadline, and its probability is the ceiling.
     curve : sequence or str
         Further deadlines for the result's `curve`: a sequence, a range such as "0..30 s", or "auto".
@@ -76,16 +78,14 @@ def delivery(
     >>> nx.set_edge_attributes(path, "3 s", "service_time")
     >>> round(netrel.delivery(path, 0, 3, deadline=22.5, p=0.999).probability, 6)
     0.976807
-    >>> round(netrel.delivery(path, 0, 3, probability=0.9, p=0.999).deadline, 2)
+    >>> round(netrel.delivery(path, 0, 3, require=0.9, p=0.999).deadline, 2)
     16.08
     """
     settings, limits = split(options)
     if limits.method not in ("auto", "factoring"):
         raise InputError(f"method is {limits.method!r}, but delivery is solved by factoring. Leave it out.")
-    if deadline is not None and probability is not None:
-        raise InputError("Both deadline and probability are given. Keep one; the other is the answer.")
-    time = _deadline(deadline)
-    goal = None if probability is None else float(parse_number(probability, PROBABILITY, "probability"))
+    time, needed = _deadline(deadline), required(require)
+    goal = None if needed is None or deadline is not None else float(needed)
     times = _deadlines(curve)
     budget = limits.start()
     question = Question(Model(graph, settings), (source, target), via, failures, service_law, traffic, budget)
@@ -101,11 +101,15 @@ def delivery(
     result = _narrowed(question, answer, limits, budget)
     if goal is not None and result.deadline == math.inf:
         how = "No deadline gives" if result.deadline_bounds[0] == math.inf else "No deadline is sure to give"
-        question.model.note(f"{how} the probability {probability}; the ceiling is shown.")
+        question.model.note(f"{how} the probability {require}; the ceiling is shown.")
     if not result.converged:
         low, high = result.probability_bounds
         message = f"The precision asked for was not reached: P lies between {low:.6g} and {high:.6g}."
         warnings.warn(f"{message} Raise rtol, or the time or memory limit.", NetrelWarning, stacklevel=2)
+    if goal is not None:
+        result = replace(result, requirement_met=result.deadline < math.inf)
+    elif needed is not None:
+        result = replace(result, requirement_met=result.probability >= needed * (1 - _ROUNDING))
     return replace(result, notes=tuple(question.model.notes))
 
 

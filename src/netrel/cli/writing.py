@@ -1,4 +1,4 @@
-"""The --plot flag."""
+"""The files that a command writes."""
 
 from pathlib import Path
 
@@ -25,4 +25,6 @@ def check_writable(name: str) -> None:
     if not path.parent.is_dir():
         raise InputError(f"Cannot write {name}: there is no folder {path.parent}. Choose another path.")
     if path.exists() and any(map(path.samefile, files_read())):
-        raise InputError(f"{name} is an input file. Choose another name for the output.")
+        raise InputError(
+            f"{name} is an input file, and would be overwritten. Choose another name for the output."
+        )

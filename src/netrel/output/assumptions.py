@@ -1,0 +1,53 @@
+"""What the numbers in a report rest on."""
+
+from netrel.analyses.findings import Findings
+from netrel.origin import origin_of
+
+_MEASURES = {
+    "availability": "Probabilities are long-run shares of time, and a year has 8,760 hours.",
+    "mission": "A probability is that of lasting the whole time given, with no repair.",
+    "point": "A probability is that of being up at the time given, having started up.",
+    "readiness-poisson": "A probability is the readiness for the time given (Poisson model).",
+    "readiness-kolmogorov": "A probability is the readiness for the time given (Kolmogorov model).",
+}
+_DEFAULTS = {
+    "p": "A link with no value of its own has the reliability {}.",
+    "q": "A link with no value of its own has the unreliability {}.",
+    "node_p": "A node with no value of its own has the reliability {}.",
+    "node_q": "A node with no value of its own has the unreliability {}.",
+    "time": "The time is {} (a bare number is hours).",
+    "cuts_per_km_year": "A link with no value of its own is cut {} times a year for each km of its length.",
+    "repair_time": "Where no repair time is stated, it is {}.",
+}
+
+
+def assumptions(findings: Findings) -> list[str]:
+    """As sentences."""
+    model = findings.model
+    kinds = [element.kind for element in model.elements]
+    groups, perfect = kinds.count("risk group"), len(model.nodes) - kinds.count("node")
+    said = [
+        "Links and nodes fail independently"
+        + (
+            ", except that all members of a risk group are down while it is."
+            if groups
+            else " of one another."
+        ),
+        "Any working route will do: capacity, delay and the time to reroute are not modelled.",
+        _MEASURES[model.settings.measure],
+    ]
+    if perfect:
+        which = "Nodes" if perfect == len(model.nodes) else f"{perfect:,} of the {len(model.nodes):,} nodes"
+        said.append(f"{which} have no failure data of their own, and are taken as perfect.")
+    if any(link.one_way for link in model.links):
+        source = model.node_name(findings.terminals[0])
+        said.append(f"Some links are one-way, and the first terminal, {source}, must reach the others.")
+    resolver = model.resolver()
+    model.chances(resolver)
+    used = {written: raw for raw, written in resolver.bindings.values() if written in resolver.consulted}
+    for name, raw in used.items():
+        if name in _DEFAULTS:
+            said.append(_DEFAULTS[name].format(raw))
+    if named := [f"{name} = {raw}" for name, raw in used.items() if name not in _DEFAULTS]:
+        said.append(f"Parameters: {', '.join(named)}.")
+    return [*said, *origin_of(model.graph).notes, *findings.notes]
