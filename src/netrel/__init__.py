@@ -21,45 +21,39 @@ if TYPE_CHECKING:
     from netrel.formats import load, save
     from netrel.output.report import report
     from netrel.solvers.result import Result
-    from netrel.symbolic.explain import Explanation, explain
-    from netrel.symbolic.formula import Formula, formula, named_formula
-    from netrel.symbolic.polynomial import StateCounts, polynomial, state_counts
+    from netrel.symbolic.explain import explain
+    from netrel.symbolic.formula import formula, named_formula
+    from netrel.symbolic.polynomial import polynomial, state_counts
 
 __version__ = "0.1.0"
 
 # Imported on first use, so that a command pays only for the libraries it needs.
 _HOMES = {
-    "Explanation": "symbolic.explain",
-    "Formula": "symbolic.formula",
     "Result": "solvers.result",
-    "StateCounts": "symbolic.polynomial",
     "aggregate": "analyses.aggregate",
     "cuts": "analyses.cuts",
     "delivery": "analyses.delivery.timely",
     "explain": "symbolic.explain",
     "formula": "symbolic.formula",
+    "importance": "analyses.importance",
     "load": "formats",
     "named_formula": "symbolic.formula",
-    "importance": "analyses.importance",
     "pairs": "analyses.pairs",
     "paths": "analyses.paths",
     "polynomial": "symbolic.polynomial",
-    "upgrade": "analyses.upgrade",
-    "report": "output.report",
     "reliability": "analyses.reliability",
+    "report": "output.report",
     "save": "formats",
     "state_counts": "symbolic.polynomial",
     "sweep": "analyses.sweep",
+    "upgrade": "analyses.upgrade",
 }
 
 __all__ = [
-    "Explanation",
-    "Formula",
     "InputError",
     "NetrelError",
     "NetrelWarning",
     "Result",
-    "StateCounts",
     "TooHardError",
     "aggregate",
     "cuts",

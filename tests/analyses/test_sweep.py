@@ -5,28 +5,10 @@ import networkx as nx
 import numpy as np
 import pytest
 from oracle import TOPOLOGIES, enumerated, random_case
+from published import AT_FOUR, GAINS
 
 import netrel
 from netrel import InputError
-
-# The published tables of the aggregated bridge: gain in percent by p and n, and R by p5 and p at n = 4.
-GAINS = """
-14.29 21.43 25.0 26.79 27.68 28.13 28.35 28.46
-11.70 16.39 18.26 19.01 19.31 19.43 19.48 19.50
-8.34 10.85 11.6 11.82 11.89 11.91 11.92 11.92
-4.71 5.65 5.84 5.87 5.88 5.88 5.88 5.88
-"""
-SURFACE = """
-.0255 .0960 .2022 .3340 .4804 .6300 .7702 .8880 .9695
-.0295 .1086 .2240 .3624 .5113 .6584 .7920 .9006 .9735
-.0322 .1173 .2389 .3819 .5325 .6779 .8069 .9093 .9762
-.0340 .1230 .2487 .3947 .5463 .6906 .8167 .9149 .9780
-.0351 .1264 .2546 .4024 .5547 .6984 .8226 .9184 .9791
-.0357 .1283 .2578 .4067 .5593 .7027 .8259 .9202 .9797
-.0360 .1292 .2594 .4087 .5615 .7047 .8274 .9211 .9800
-.0361 .1295 .2600 .4094 .5623 .7054 .8280 .9215 .9801
-.0361 .1296 .2601 .4096 .5624 .7056 .8281 .9216 .9801
-"""
 
 
 @pytest.fixture
@@ -41,9 +23,9 @@ def bridge_formula(p, n):
 
 def test_the_published_tables(bridge):
     gains = netrel.sweep(bridge, vary={"p": "0.5..0.8:0.1", "n": "1..8"}, baseline={"n": 0})
-    assert 100 * gains.gain == pytest.approx(np.loadtxt(GAINS.splitlines()), abs=0.01)
+    assert 100 * gains.gain == pytest.approx(np.array(list(GAINS.values())), abs=0.01)
     surface = netrel.sweep(bridge, vary={"p5": "0.1..0.9:0.1", "p": "0.1..0.9:0.1"})
-    assert surface.reliability == pytest.approx(np.loadtxt(SURFACE.splitlines()), abs=1e-4)
+    assert surface.reliability == pytest.approx(np.loadtxt(AT_FOUR.splitlines()), abs=1e-4)
     assert (surface.guarantee, surface.gain, surface.axes) == ("exact", None, (("p5",), ("p",)))
 
 

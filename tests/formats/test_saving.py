@@ -76,6 +76,11 @@ def test_inert_cells_are_restored(text):
     assert not inert(text).startswith(("=", "@", "\t"))
 
 
+def test_an_infinity_among_other_types_comes_back(files):
+    graph = nx.MultiGraph([("a", "b", {"weight": False}), ("a", "b", {"weight": float("inf")})])
+    assert links(reloaded(files, graph)) == links(graph)
+
+
 def test_networkx_and_igraph_read_it_whole(files):
     graph = nx.MultiGraph([("A", "B", {"p": 0.9}), ("A", "B", {"p": "p5"}), ("B", "C", {"from_node": "C"})])
     graph.nodes["A"].update(label="<a>", terminal=True)

@@ -20,7 +20,7 @@ def test_json_holds_the_fields():
     counts = json.loads(run("polynomial", BRIDGE, "--set", "n=1", "--json").stdout)
     assert counts["coefficients"] == [0, 0, 2, 2, -5, 2]
     assert counts["failing_states"] == [0, 0, 2, 8, 5, 1]
-    steps = json.loads(run("explain", BRIDGE, "--json").stdout)["steps"]
+    steps = json.loads(run("explain", BRIDGE, "--json").stdout)["rows"]
     assert steps[0] == {"kind": "start", "depth": 0, "text": "Connect S1 and S4.", "equation": None}
 
 

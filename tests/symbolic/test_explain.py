@@ -12,7 +12,7 @@ import netrel
 def worked_out(explanation, values):
     """Work through the printed equations. All sides of each, and all uses of a name, must agree."""
     known = dict(values) | {"q" + name[1:]: 1 - value for name, value in values.items()}
-    for step in explanation.steps:
+    for step in explanation.rows:
         if step.equation and step.kind not in ("where", "recall"):
             name, *sides = step.equation.replace("...", "").split(" = ")
             for side in sides:
@@ -27,13 +27,13 @@ def test_the_equations_give_the_enumerated_value(each):
     for seed in range(each * 25, each * 25 + 25):
         graph, terminals = random_case(seed, groups=seed % 2, one_way=seed % 3 == 0)
         values = {f"p{k}": float(p) for k, (*_, p) in enumerate(graph.edges(data="p"), 1)}
-        explanation = netrel.explain(graph, terminals, each, max_steps=10_000)
+        explanation = netrel.explain(graph, terminals, each, limit=10_000)
         assert explanation.complete
         assert worked_out(explanation, values) == pytest.approx(float(enumerated(graph, terminals)), abs=1e-9)
 
 
 def test_the_bridge_pivots_on_its_cross_link():
-    steps = netrel.explain(netrel.load(TOPOLOGIES / "bridge.graphml"), defaults=False).steps
+    steps = netrel.explain(netrel.load(TOPOLOGIES / "bridge.graphml"), defaults=False).rows
     assert [step.text for step in steps if step.kind in ("pivot", "case")] == [
         "Pivot on S2-S3.",
         "If S2-S3 works:",
@@ -44,12 +44,12 @@ def test_the_bridge_pivots_on_its_cross_link():
 
 
 def test_a_long_derivation_is_cut_with_a_note():
-    explanation = netrel.explain(nx.grid_2d_graph(20, 20), "all", max_steps=30)
+    explanation = netrel.explain(nx.grid_2d_graph(20, 20), "all", limit=30)
     assert not explanation.complete
-    assert len(explanation.steps) <= 32
+    assert len(explanation.rows) <= 32
     assert "Cut after 30 steps" in str(explanation).splitlines()[-1]
-    with pytest.raises(netrel.InputError, match="max_steps"):
-        netrel.explain(nx.path_graph(2), "all", max_steps=0)
+    with pytest.raises(netrel.InputError, match="limit"):
+        netrel.explain(nx.path_graph(2), "all", limit=0)
 
 
 def test_labels_stay_text_in_latex():

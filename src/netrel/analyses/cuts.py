@@ -8,13 +8,13 @@ from typing import Any, Unpack
 import networkx as nx
 
 from netrel.analyses.caveats import note_why_never
-from netrel.analyses.lists import counted, first
+from netrel.analyses.lists import first
 from netrel.errors import listing
 from netrel.model.chance import Chance
 from netrel.model.elements import ElementKind
 from netrel.model.model import Model, Terminals
 from netrel.model.network import Term
-from netrel.rows import Rows
+from netrel.rows import Rows, counted
 from netrel.solvers.cuts import CutSearch
 from netrel.solvers.options import Options, split
 

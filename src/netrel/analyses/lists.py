@@ -3,19 +3,11 @@
 import itertools
 import warnings
 from collections.abc import Iterator
-from numbers import Integral
 from typing import TypeVar
 
-from netrel.errors import InputError, NetrelWarning, TooHardError
+from netrel.errors import NetrelWarning, TooHardError
 
 Item = TypeVar("Item")
-
-
-def counted(name: str, value: int | None) -> int | None:
-    """A keyword that is a positive whole number, or None for no limit."""
-    if value is not None and (isinstance(value, bool) or not isinstance(value, Integral) or value < 1):
-        raise InputError(f"{name} is {value!r}. Give a whole number of 1 or more.")
-    return None if value is None else min(int(value), 10**18)
 
 
 def first(items: Iterator[Item], limit: int | None, what: str) -> tuple[list[Item], bool]:

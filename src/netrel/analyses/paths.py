@@ -7,12 +7,12 @@ from typing import Unpack
 
 import networkx as nx
 
-from netrel.analyses.lists import counted, first
+from netrel.analyses.lists import first
 from netrel.errors import InputError, listing
 from netrel.model.chance import Chance
 from netrel.model.model import Model, Terminals
 from netrel.model.names import LinkKey
-from netrel.rows import Rows
+from netrel.rows import Rows, counted
 from netrel.solvers.arcs import Arc, all_work
 from netrel.solvers.options import Options, split
 from netrel.solvers.paths import PathSearch

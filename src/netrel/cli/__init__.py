@@ -3,6 +3,7 @@
 import os
 import sys
 import warnings
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -44,7 +45,8 @@ class _Netrel(click.Group):
         try:
             with warnings.catch_warnings(), ProgressLine() as line, progress.listening(line.show):
                 warnings.simplefilter("default", NetrelWarning)
-                warnings.showwarning = lambda message, *_, **__: tell("warning", str(message))
+                once = cache(partial(tell, "warning"))  # a report's analyses each read the same model
+                warnings.showwarning = lambda message, *_, **__: once(str(message))
                 return super().invoke(ctx)
         except NetrelError as error:
             tell("error", str(error))

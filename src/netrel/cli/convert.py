@@ -8,7 +8,7 @@ from netrel.cli.reading import reads_graph
 from netrel.cli.terminal import show, tell
 from netrel.cli.writing import check_writable
 from netrel.formats import save
-from netrel.formats.saving import graphml
+from netrel.formats.graphml_writer import graphml
 
 
 @click.command("convert", cls=SectionedCommand)

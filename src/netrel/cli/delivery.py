@@ -26,7 +26,7 @@ from netrel.solvers.options import Options
 @click.argument("source", required=False)
 @click.argument("target", required=False)
 @click.option("--deadline", metavar="TIME", help="Such as '200 ms'; a bare number is seconds.")
-@require_flag("Find the deadline that gives it, or test --deadline; exit with 1 if it is not met.")
+@require_flag("Find the deadline that gives R, or test --deadline; exit with 1 if it is not met.")
 @click.option("--curve", metavar="TIMES", help="Deadlines to tabulate or plot: 9.5,12,18 or 0..30s or auto.")
 @click.option("--via", metavar="NODES", help="The only route allowed: its nodes in order, as in A,B,C.")
 @click.option(

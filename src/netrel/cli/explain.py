@@ -16,7 +16,9 @@ from netrel.solvers.options import Options
 @takes_terminals
 @each_flag
 @no_defaults_flag
-@click.option("--max-steps", type=int, default=100, show_default=True, metavar="N", help="Cut after so many.")
+@click.option(
+    "--limit", type=int, default=100, show_default=True, metavar="N", help="The most steps to show."
+)
 @takes_form("latex", "json")
 @takes_options(*VALUES, *LIMITS)
 def command(
@@ -24,7 +26,7 @@ def command(
     terminals: Terminals,
     each: bool,
     no_defaults: bool,
-    max_steps: int,
+    limit: int,
     form: str,
     options: Options,
 ) -> None:
@@ -35,6 +37,6 @@ def command(
     from netrel.output.formulas import write_explanation
     from netrel.symbolic.explain import explain
 
-    explanation = explain(graph, terminals, each, defaults=not no_defaults, max_steps=max_steps, **options)
+    explanation = explain(graph, terminals, each, defaults=not no_defaults, limit=limit, **options)
     show(write_explanation(explanation, form))
     finish(explanation.notes)

@@ -28,7 +28,7 @@ def command(
     form: str,
     options: Options,
 ) -> None:
-    """The reliability as a formula in the parameters that have no value.
+    """The reliability as a formula in the unbound parameters.
 
     With a value for every parameter, it is an exact fraction.
     """

@@ -137,7 +137,7 @@ def takes_terminals(command: Command) -> Command:
 
 def require_flag(text: str) -> Decorator:
     """Add --require, whose effect in this command `text` states."""
-    return click.option("--require", metavar="R", help=f"Such as 99.99%. {text}")
+    return click.option("--require", metavar="R", help=f"{text} Write R as in 0.9999 or 99.99%.")
 
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")

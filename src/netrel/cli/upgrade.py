@@ -62,9 +62,10 @@ def command(
     options: Options,
     executor: Executor | None,
 ) -> None:
-    """Which links to double or add, for a budget or a required reliability.
+    """Which links to double or add.
 
-    With neither, up to five steps of most gain for their cost.
+    The plan suits a --budget, or reaches what you --require. With neither, it has
+    up to five steps of most gain for their cost.
     """
     plan = upgrade(graph, terminals, executor=executor, **goals, **options)
     if form == "text":

@@ -15,14 +15,17 @@ from netrel.vocabulary import CHANCES, NUMERIC, REPAIRS, canonical
 Convert = Callable[[str], object]
 
 MIXED = "Values of several types."  # how `save` describes a key whose values keep their own types
+_NOT_FINITE = ("nan", "inf", "-inf")
 
 
 def _double(text: str) -> object:
-    return float(text) if text.lower() in ("nan", "inf", "-inf") else real(text)
+    return float(text) if text.lower() in _NOT_FINITE else real(text)
 
 
 def _of_any_type(text: str) -> object:
-    return boolean(text) if text in ("true", "false") else number(text)
+    return (
+        boolean(text) if text in ("true", "false") else float(text) if text in _NOT_FINITE else number(text)
+    )
 
 
 _TYPES: dict[str, Convert] = {"boolean": boolean, "float": _double, "double": _double}

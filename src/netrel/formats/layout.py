@@ -8,7 +8,7 @@ from netrel.formats.detect import refusal
 from netrel.formats.grid import SAMPLE, SEPARATORS, SPACE, Grid, Row
 from netrel.formats.headings import LINK_IDS, end_columns, measured, position
 from netrel.formats.options import Reading
-from netrel.formats.rows import Rows, below, find_header, first_full_row
+from netrel.formats.rows import Table, below, find_header, first_full_row
 from netrel.vocabulary import canonical, squeezed
 
 Ends = tuple[int, int]
@@ -24,7 +24,7 @@ def named_ends(header: Sequence[str], columns: Mapping[str, str]) -> Ends | None
     return None if source is None or target is None else (source, target)
 
 
-def lay_out(grid: Grid, reading: Reading) -> tuple[Rows, Ends]:
+def lay_out(grid: Grid, reading: Reading) -> tuple[Table, Ends]:
     """The table, and its end columns."""
 
     def is_header(cells: list[str]) -> bool:
@@ -130,7 +130,7 @@ def _refuse_matrix(grid: Grid, rows: list[Row]) -> None:
         raise refusal(grid.path, "an adjacency matrix, not a table with one link on each row")
 
 
-def _given_ends(table: Rows, reading: Reading) -> Ends | None:
+def _given_ends(table: Table, reading: Reading) -> Ends | None:
     columns = dict(reading.columns)
     for role in columns.keys() & {"source", "target"}:
         if table.column(name := columns[role]) is None and name in map(str, range(1, len(table.header) + 1)):
@@ -147,7 +147,7 @@ def _given_ends(table: Rows, reading: Reading) -> Ends | None:
     return ends
 
 
-def _likely_ends(table: Rows) -> Ends:
+def _likely_ends(table: Table) -> Ends:
     """The first two columns that could hold nodes, provided that no later column fits better."""
     values = {
         at: [row.cells[at] for row in table.rows]

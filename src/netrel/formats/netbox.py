@@ -8,7 +8,7 @@ from typing import NamedTuple
 from netrel.errors import listing
 from netrel.formats.attributes import DECIMAL, spelled
 from netrel.formats.draft import Draft, Link
-from netrel.formats.rows import Rows
+from netrel.formats.rows import Table
 from netrel.vocabulary import NUMERIC, canonical, squeezed
 
 _KINDS = ("side_{}_type", "termination_{}_type")
@@ -36,12 +36,12 @@ class _Cable(NamedTuple):
     ports: tuple[_Port, ...]
 
 
-def is_cable_list(table: Rows, ends: tuple[int, int]) -> bool:
+def is_cable_list(table: Table, ends: tuple[int, int]) -> bool:
     """Whether the table names the ports at both ends as NetBox does."""
     return all(_column(table, (*_KINDS, *_PORTS), side) not in (None, *ends) for side in "ab")
 
 
-def read_cables(draft: Draft, table: Rows, ends: tuple[int, int]) -> None:
+def read_cables(draft: Draft, table: Table, ends: tuple[int, int]) -> None:
     """Turn the cables of a cable list into the links that carry data."""
     if not is_cable_list(table, ends):
         return
@@ -77,7 +77,7 @@ def read_cables(draft: Draft, table: Rows, ends: tuple[int, int]) -> None:
         _warn_of_panels(draft, panels, "Add the columns side_a_type and side_b_type")
 
 
-def _column(table: Rows, names: tuple[str, ...], side: str) -> int | None:
+def _column(table: Table, names: tuple[str, ...], side: str) -> int | None:
     return table.column(*(name.format(side) for name in names))
 
 

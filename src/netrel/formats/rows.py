@@ -18,7 +18,7 @@ _TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?|average:?", re.I)
 
 
 @dataclass
-class Rows:
+class Table:
     """A table. Every row has as many cells as the header, and an empty cell is ''."""
 
     path: str
@@ -42,7 +42,7 @@ class Rows:
 
 def read_rows(
     path: FilePath, expected: Collection[str] = (), *, encoding: str | None = None, decimal: str | None = None
-) -> Rows:
+) -> Table:
     """Read a table, leaving out titles, blank rows and comments, with its numbers in plain form.
 
     The header is the first row that names two ends or one of the `expected` columns. Failing that it is the
@@ -99,11 +99,11 @@ def first_full_row(grid: Grid) -> int:
     return next(at for at, count in enumerate(filled) if count >= min(2, median_low(filled)))
 
 
-def below(grid: Grid, at: int, named: bool = True) -> Rows:
+def below(grid: Grid, at: int, named: bool = True) -> Table:
     """The table that starts at a row, which is its header if `named`."""
     top, rows = grid.rows[at], grid.rows[at + named :]
     header = list(top.cells) if named else [""] * max(len(row.cells) for row in rows)
-    table = Rows(grid.path, header, top.line if named else 0, rows, grid.notes)
+    table = Table(grid.path, header, top.line if named else 0, rows, grid.notes)
     if at:
         grid.notes.append(f"{grid.path}: The table starts on line {top.line}; what is above it is left out.")
     if grid.separator is None:
@@ -120,7 +120,7 @@ def below(grid: Grid, at: int, named: bool = True) -> Rows:
     return table
 
 
-def _fit(table: Rows, row: Row, separator: str | None) -> None:
+def _fit(table: Table, row: Row, separator: str | None) -> None:
     width = len(table.header)
     named = max((at for at, name in enumerate(table.header, 1) if name), default=width)
     if separator == SPACE or (len(row.cells) > width and any(row.cells[named:])):
@@ -132,7 +132,7 @@ def _fit(table: Rows, row: Row, separator: str | None) -> None:
     row.cells[:] = (row.cells + [""] * width)[:width]
 
 
-def _take_units(table: Rows) -> None:
+def _take_units(table: Table) -> None:
     """Move a row of units into the header."""
     if len(table.rows) < 2:
         return
@@ -146,7 +146,7 @@ def _take_units(table: Rows) -> None:
         del table.rows[0]
 
 
-def _drop_total(table: Rows) -> None:
+def _drop_total(table: Table) -> None:
     word = next(filter(None, table.rows[-1].cells)) if len(table.rows) > 1 else ""
     if _TOTAL.fullmatch(word) and not any(word in row.cells for row in table.rows[:-1]):
         table.notes.append(f"{table.place(table.rows.pop().line)}The row {word!r} is left out.")

@@ -12,7 +12,7 @@ from netrel.formats.grid import Grid, IsHeader, Row
 from netrel.formats.headings import END_LABELS, LABELS, LINK_IDS, NODE_IDS, end_columns, position
 from netrel.formats.layout import named_ends
 from netrel.formats.options import Reading
-from netrel.formats.rows import Rows, below, find_header, read_grid
+from netrel.formats.rows import Table, below, find_header, read_grid
 from netrel.formats.source import FilePath
 from netrel.formats.table import id_column, tidy, values_of
 from netrel.vocabulary import CHANCES, REPAIRS, canonical
@@ -81,7 +81,7 @@ def add_link_table(draft: Draft, path: FilePath, reading: Reading) -> None:
 class _LinkFinder:
     """Matches rows to links, by their position in the draft."""
 
-    def __init__(self, draft: Draft, table: Rows, ends: tuple[int, ...], ids: int | None) -> None:
+    def __init__(self, draft: Draft, table: Table, ends: tuple[int, ...], ids: int | None) -> None:
         self.links, self.table, self.ends = draft.links, table, ends
         self.nodes = _node_indexes(draft)
         self.named = [
@@ -146,7 +146,7 @@ def _ids_of(link: Link) -> set[object]:
     } - {None}
 
 
-def _read(path: FilePath, is_header: IsHeader, reading: Reading, needed: str) -> tuple[Grid, Rows]:
+def _read(path: FilePath, is_header: IsHeader, reading: Reading, needed: str) -> tuple[Grid, Table]:
     grid = read_grid(path, is_header, reading.encoding)
     at = find_header(grid, lambda cells: bool(named_ends(cells, reading.columns)) and is_header(cells))
     at = find_header(grid, is_header) if at is None else at
@@ -175,7 +175,7 @@ def _node_indexes(draft: Draft) -> list[dict[str, list[str]]]:
     return [_index((node, node) for node in draft.nodes), _index(labels)]
 
 
-def _only(table: Rows, line: int, what: str, found: list[str], name: str, known: Iterable[str]) -> str:
+def _only(table: Table, line: int, what: str, found: list[str], name: str, known: Iterable[str]) -> str:
     if len(found) > 1:
         raise InputError(
             f"{table.place(line)}The {what} is ambiguous. Put one of these in a column id: "
@@ -192,7 +192,7 @@ def _only(table: Rows, line: int, what: str, found: list[str], name: str, known:
 def _apply(
     draft: Draft,
     grid: Grid,
-    table: Rows,
+    table: Table,
     naming: set[int | None],
     targets: list[Attributes],
     reading: Reading,

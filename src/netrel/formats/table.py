@@ -13,7 +13,7 @@ from netrel.formats.headings import END_LABELS, LINK_IDS, measured
 from netrel.formats.layout import lay_out, named_ends
 from netrel.formats.options import Reading
 from netrel.formats.renaming import chosen_for, rename
-from netrel.formats.rows import Rows, grid_of
+from netrel.formats.rows import Table, grid_of
 from netrel.formats.source import Source
 from netrel.vocabulary import NUMERIC, canonical, squeezed
 
@@ -64,7 +64,7 @@ def tidy(name: str) -> str:
 
 
 def id_column(
-    table: Rows, reading: Reading, usual: tuple[str, ...], taken: Collection[int] = ()
+    table: Table, reading: Reading, usual: tuple[str, ...], taken: Collection[int] = ()
 ) -> int | None:
     """The column that names the element on each row."""
     given = reading.columns.get("id", "")
@@ -76,7 +76,7 @@ def id_column(
 
 
 def values_of(
-    draft: Draft, grid: Grid, table: Rows, naming: Collection[int | None], reading: Reading
+    draft: Draft, grid: Grid, table: Table, naming: Collection[int | None], reading: Reading
 ) -> list[Attributes]:
     """For each row, the attributes in its cells, leaving out the columns that name the element."""
     columns = {at: name for at, name in enumerate(table.header) if at not in naming}
@@ -107,7 +107,7 @@ def _value(cell: str) -> object:
     return cell if _CODE.match(cell) else number(cell)
 
 
-def _mark_one_way(draft: Draft, table: Rows) -> None:
+def _mark_one_way(draft: Draft, table: Table) -> None:
     for name, words in _ONE_WAY.items():
         if (at := table.column(name)) is not None:
             for link, row in zip(draft.links, table.rows, strict=True):
@@ -119,7 +119,7 @@ def _label_nodes(draft: Draft, labels: dict[str, str]) -> None:
         draft.nodes[node]["label"] = str(labels[node])
 
 
-def _leave_out_idle(draft: Draft, table: Rows) -> None:
+def _leave_out_idle(draft: Draft, table: Table) -> None:
     at = table.column("status", "br_status", "in_service")
     if at is None:
         return

@@ -1,14 +1,14 @@
 """The derivation of a formula, step by step."""
 
+import sys
 from contextlib import suppress
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Unpack
 
 import networkx as nx
 
-from netrel.errors import InputError
 from netrel.model.model import Terminals
+from netrel.rows import Rows, counted
 from netrel.solvers.circuit import Circuit
 from netrel.solvers.events import Event
 from netrel.solvers.factoring import factor
@@ -20,32 +20,31 @@ from netrel.symbolic.notation import latex_lines, latex_text
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Explanation:
-    """A derivation. It prints as indented text.
+class Explanation(Rows[Step]):
+    """What `explain` returns: a sequence of steps. It prints as indented text.
 
     Attributes
     ----------
-    steps : tuple
+    rows : tuple of Step
         Each has a `kind`, a `depth` (the pivots it lies under), a `text`, and an `equation` or None.
     complete : bool
-        False if it was cut at `max_steps`.
+        False if it was cut at `limit`.
     notes : tuple of str
         What was assumed or noticed on the way.
     """
 
-    steps: tuple[Step, ...]
     complete: bool
     notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return "\n".join(
-            "  " * step.depth + " ".join(filter(None, (step.text, step.equation))) for step in self.steps
+            "  " * step.depth + " ".join(filter(None, (step.text, step.equation))) for step in self
         )
 
     def to_latex(self) -> str:
         """The steps, for math mode with amsmath."""
         lines = []
-        for step in self.steps:
+        for step in self:
             indent = "& " + r"\quad " * step.depth
             lines.append(indent + latex_text(step.text) + (rf" \quad {step._latex}" if step._latex else ""))
         return latex_lines(lines)
@@ -60,12 +59,12 @@ def explain(
     each: bool = False,
     *,
     defaults: bool = True,
-    max_steps: int = 100,
+    limit: int | None = 100,
     **options: Unpack[Options],
 ) -> Explanation:
     """How the reliability is derived: which links merge, which is the pivot, and what each case leaves.
 
-    The arguments are those of `formula`. The work stops after `max_steps` steps, so any network can be
+    The arguments are those of `formula`. The work stops after `limit` steps, so any network can be
     explained that far.
 
     Examples
@@ -77,11 +76,10 @@ def explain(
     Only R1 (A-C) is left.
     So the reliability is R = R1 = 0.81
     """
-    if not isinstance(max_steps, Integral) or max_steps < 1:
-        raise InputError(f"max_steps is {max_steps!r}. Give a whole number of 1 or more.")
+    limit = counted("limit", limit)
     question = question_of(graph, terminals, each, defaults, options)
     circuit = Circuit(question.network.elements)
-    narrator = Narrator(question, max_steps)
+    narrator = Narrator(question, limit or sys.maxsize)
     complete = False
     with suppress(CutShortError):
         narrator.begin()
@@ -89,6 +87,4 @@ def explain(
         factors = [term, *(factor(core, circuit, question.budget, listener=narrator.hear) for core in cores)]
         narrator.end(Event("product", circuit.all_of(factors), factors))
         complete = True
-    return Explanation(
-        steps=narrator.finished(complete), complete=complete, notes=tuple(question.model.notes)
-    )
+    return Explanation(rows=narrator.finished(complete), complete=complete, notes=tuple(question.model.notes))

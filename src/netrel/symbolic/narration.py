@@ -97,7 +97,7 @@ class Narrator:
                 Step(kind="where", depth=0, text="where", equation=", ".join(shorthands), _latex=latex)
             )
         if not complete:
-            text = f"Cut after {self.most:,} steps. See more with --max-steps, or ask for the formula."
+            text = f"Cut after {self.most:,} steps. See more with --limit, or ask for the formula."
             steps.append(Step(kind="cut", depth=0, text=text))
         return tuple(steps)
 

@@ -21,6 +21,7 @@ from netrel.solvers.options import Options, split
 from netrel.symbolic.algebra import Expr, exact_method
 from netrel.symbolic.exact import Polynomial, check_size, solve_exactly
 from netrel.symbolic.formula import Formula
+from netrel.vocabulary import BUNDLE, CHANCES
 
 _P = sympy.Symbol("p")
 
@@ -151,7 +152,7 @@ def _bundle_size(model: Model, link: Element, resolver: Resolver) -> tuple[int, 
     if link.law.count is link.law.min_up is ONE:
         return 1, 1
     try:
-        count, min_up = (int(resolver.number(getattr(link.law, n), KINDS[n])) for n in ("count", "min_up"))
+        count, min_up = (int(resolver.number(getattr(link.law, n), KINDS[n])) for n in BUNDLE)
     except UnboundError as error:
         raise InputError(
             f"{model.place_of(link)} needs a value for {error.name}, since a polynomial has a fixed number "
@@ -180,8 +181,7 @@ def _tell_what_is_left_out(model: Model) -> None:
         )
     if len(others) > len(groups):
         model.note("Nodes are taken to be perfect. A formula includes their failures.")
-    valued = {"reliability", "unreliability", "mtbf", "failure_rate"}
-    if any(not valued.isdisjoint(link.attributes) for link in model.elements[: len(model.links)]):
+    if any(link.attributes.keys() & CHANCES for link in model.elements[: len(model.links)]):
         model.note("Every link is taken to work with probability p, whatever its own value.")
     for name in model.settings.keywords:
         model.note(f"{name} has no effect on the polynomial.")

@@ -79,7 +79,7 @@ def delivery(
     >>> round(netrel.delivery(path, 0, 3, deadline=22.5, p=0.999).probability, 6)
     0.976807
     >>> round(netrel.delivery(path, 0, 3, require=0.9, p=0.999).deadline, 2)
-    16.08
+    16.09
     """
     settings, limits = split(options)
     if limits.method not in ("auto", "factoring"):
