@@ -1,0 +1,219 @@
+"""The public names. One that is listed here can never be renamed or removed; add new ones beside it."""
+
+import csv
+import dataclasses
+import inspect
+import json
+import re
+
+import click
+import pytest
+from click.testing import CliRunner
+from oracle import TOPOLOGIES
+
+import netrel
+from netrel.cli import cli
+from netrel.solvers.options import Options
+
+BRIDGE = str(TOPOLOGIES / "bridge.graphml")
+
+CLASSES = "InputError NetrelError NetrelWarning Result TooHardError"
+ASKED = "graph, terminals=None"
+SYMBOLIC = f"{ASKED}, each=False, *, expand=False, defaults=True, **options"
+PLANNED = f"{ASKED}, *, budget=None, require=None, candidates=None, double=False, executor=None, **options"
+SIGNATURES = {
+    "load": "path, *, directed=None, graph=None, link_table=(), node_table=(), columns=None, units=None, "
+    "header=None, as_listed=False, encoding=None, decimal=None, separator=None, largest_component=False",
+    "save": "graph, path",
+    "reliability": f"{ASKED}, *, executor=None, **options",
+    "polynomial": f"{ASKED}, **options",
+    "state_counts": f"{ASKED}, **options",
+    "formula": SYMBOLIC,
+    "named_formula": SYMBOLIC,
+    "explain": f"{ASKED}, each=False, *, defaults=True, limit=100, **options",
+    "sweep": f"{ASKED}, *, vary, baseline=None, executor=None, **options",
+    "aggregate": f"{ASKED}, *, link, require=None, min_gain=0.01, max_count=8, **options",
+    "delivery": "graph, source=None, target=None, *, deadline=None, require=None, curve=None, via=None, "
+    "failures='independent', service_law=None, traffic=None, **options",
+    "importance": f"{ASKED}, **options",
+    "cuts": f"{ASKED}, *, max_size=3, limit=20, **options",
+    "paths": f"{ASKED}, *, limit=5, **options",
+    "pairs": "graph, nodes=None, *, source=None, listed=None, executor=None, **options",
+    "upgrade": PLANNED,
+    "report": PLANNED,
+}
+OPTIONS = "p q node_p node_q values measure time cuts_per_km_year repair_time "
+OPTIONS += "method rtol atol time_limit memory_limit seed"
+
+READING = "--link-table --node-table --column --unit --directed --undirected --largest-component --graph "
+READING += "--as-listed --header --no-header --encoding --separator --decimal"
+VALUES = "-p -q --node-p --node-q --set --measure --time --cuts-per-km-year --repair-time"
+LIMITS = "--time-limit --memory-limit"
+SOLVER = f"{VALUES} --method --rtol --atol {LIMITS}"
+WORKERS, TABLE = "--jobs --scheduler", "--json --csv"
+GOALS = "--budget --require --candidates --double"
+FLAGS = {
+    "solve": f"--all --require --json {SOLVER} --seed {WORKERS}",
+    "check": f"--all --json {VALUES}",
+    "polynomial": f"--all --states --latex --python --json --set --method {LIMITS}",
+    "formula": f"--all --each --no-defaults --expand --latex --python --json {VALUES} --method {LIMITS}",
+    "explain": f"--all --each --no-defaults --limit --latex --json {VALUES} {LIMITS}",
+    "sweep": f"--all --vary --baseline --show --plot --style --log {TABLE} {SOLVER} --seed {WORKERS}",
+    "aggregate": f"--all --link --require --min-gain --max-count --plot --log {TABLE} {SOLVER} --seed",
+    "delivery": "--deadline --require --curve --via --failures --service-law --traffic --plot "
+    f"{TABLE} {VALUES} --rtol --atol {LIMITS}",
+    "importance": f"--all --limit {TABLE} {SOLVER}",
+    "pairs": f"--source --listed --limit {TABLE} {SOLVER} --seed {WORKERS}",
+    "cuts": f"--all --max-size --limit {TABLE} {VALUES} {LIMITS}",
+    "paths": f"--all --limit {TABLE} {VALUES} {LIMITS}",
+    "upgrade": f"--all {GOALS} {TABLE} {SOLVER} {WORKERS}",
+    "report": f"--all -o --out --plot {GOALS} --json {SOLVER} --seed {WORKERS}",
+    "convert": "",
+}
+
+# A name with + also has NAME_bounds among fields, and NAME_low and NAME_high in CSV.
+TRUST = "guarantee converged notes"
+RESULT = f"reliability+ unreliability+ method confidence {TRUST}"
+MEASURES = "birnbaum+ criticality+ risk_achievement_worth+ risk_reduction_worth+ downtime_saved+ "
+MEASURES += "outages_per_year+"
+BY_COUNT = "count reliability+ unreliability+ gain+ last_gain+"
+FIELDS = {
+    "solve": RESULT,
+    "check": "format nodes links failing_nodes parallel_links bundles one_way_links loops risk_groups "
+    "attributes_used attributes_ignored parameters terminals parts core_links width difficulty missing notes",
+    "polynomial": "links coefficients working_states failing_states cut_size cut_count notes",
+    "formula": "reliability definitions parameters links expanded notes",
+    "explain": "rows complete notes",
+    "sweep": f"axes values units reliability+ unreliability+ gain+ {TRUST}",
+    "aggregate": f"rows link name count advised ceiling baseline requirement_met {TRUST}",
+    "delivery": "deadline+ probability+ connected+ on_time+ unblocked+ ceiling+ curve routes blocking "
+    f"failure_rate mttr requirement_met {TRUST}",
+    "importance": f"rows result outages_per_year+ mean_outage+ {TRUST}",
+    "pairs": f"rows {TRUST}",
+    "cuts": "rows single_points complete converged notes",
+    "paths": "rows converged notes",
+    "upgrade": f"rows before after cost proven_best requirement_met {TRUST}",
+    "report": f"result importance cuts upgrade requirement_met {TRUST}",
+}
+ROW_FIELDS = {
+    "explain": {"rows": "kind depth text equation"},
+    "aggregate": {"rows": BY_COUNT},
+    "delivery": {
+        "curve": "deadline probability+ on_time+",
+        "routes": "nodes names links probability mean_delay unblocked",
+    },
+    "importance": {"rows": f"element kind name unreliability {MEASURES}"},
+    "pairs": {"rows": f"source target source_name target_name {RESULT}"},
+    "cuts": {"rows": "elements kinds names probability"},
+    "paths": {"rows": "nodes names links risk_groups reliability unreliability"},
+    "upgrade": {"rows": "action link name cost unreliability_saved+ result"},
+}
+HEADINGS = {
+    "sweep": "p reliability+ unreliability+ gain+ guarantee",
+    "aggregate": f"{BY_COUNT} guarantee",
+    "delivery": "service_law deadline probability+ connected+ on_time+ unblocked+ guarantee",
+    "importance": f"kind name unreliability {MEASURES} guarantee",
+    "pairs": "source target source_name target_name reliability+ unreliability+ guarantee",
+    "cuts": "probability size cut",
+    "paths": "reliability unreliability links path risk_groups",
+    "upgrade": "action name cost unreliability_saved+ reliability+ unreliability+ guarantee",
+}
+
+FUNCTIONS = {"solve": "reliability", "polynomial": "state_counts", "formula": "named_formula"}
+NEEDED = {
+    "sweep": (["--vary", "p=0.5", "--baseline", "n=0"], {"vary": {"p": [0.5]}}),
+    "aggregate": (["--link", "5"], {"link": "5"}),
+    "delivery": (["--curve", "1"], {"curve": [1]}),
+}
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def file_for(command):
+    return str(TOPOLOGIES / "multiphase.graphml") if command == "delivery" else BRIDGE
+
+
+def run(command, *flags):
+    words = [command, file_for(command), *NEEDED.get(command, [[]])[0], *flags]
+    return CliRunner().invoke(cli, words, catch_exceptions=False)
+
+
+def call(command):
+    function = getattr(netrel, FUNCTIONS.get(command, command))
+    return function(netrel.load(file_for(command)), **NEEDED.get(command, [{}])[-1])
+
+
+def spelled(names, *endings):
+    """The names in order, and then the bounds of those marked +."""
+    bounds = [name[:-1] + ending for name in names.split() if name.endswith("+") for ending in endings]
+    return [*names.replace("+", "").split(), *bounds]
+
+
+def test_exports():
+    assert sorted(netrel.__all__) == sorted([*CLASSES.split(), *SIGNATURES])
+    assert all(getattr(netrel, name).__name__ == name for name in netrel.__all__)
+    assert sorted(Options.__optional_keys__) == sorted(OPTIONS.split())
+
+
+def test_errors():
+    assert netrel.InputError.__bases__ == (netrel.NetrelError, ValueError)
+    assert netrel.TooHardError.__bases__ == (netrel.NetrelError,)
+    assert netrel.NetrelWarning.__bases__ == (UserWarning,)
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_signature(name):
+    parameters = inspect.signature(getattr(netrel, name)).parameters.values()
+    bare = inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
+    assert str(bare) == f"({SIGNATURES[name]})"
+
+
+def test_commands():
+    assert cli.list_commands(None) == list(FLAGS)
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_flags(command):
+    options = (each for each in cli.get_command(None, command).params if isinstance(each, click.Option))
+    flags = [flag for each in options for flag in (*each.opts, *each.secondary_opts)]
+    assert sorted(flags) == sorted(f"{FLAGS[command]} {READING}".split())
+
+
+@pytest.mark.parametrize("command", FIELDS)
+def test_json_keys(command):
+    found = json.loads(run(command, "--json").stdout)
+    assert sorted(found) == sorted(spelled(FIELDS[command], "_bounds"))
+    for key, names in ROW_FIELDS.get(command, {}).items():
+        assert sorted(found[key][0]) == sorted(spelled(names, "_bounds"))
+
+
+@pytest.mark.parametrize("command", [command for command in FIELDS if command != "check"])
+def test_fields_are_the_json_keys(command):
+    found = call(command)
+    public = [field.name for field in dataclasses.fields(found) if not field.name.startswith("_")]
+    assert sorted(public) == sorted(spelled(FIELDS[command], "_bounds"))
+    if "rows" in public:
+        assert len(found) == len(found.rows) > 1
+        assert (tuple(found), found[-1], found[:1]) == (found.rows, found.rows[-1], found.rows[:1])
+
+
+@pytest.mark.parametrize("command", HEADINGS)
+def test_csv_headings(command):
+    header, *rows = csv.reader(run(command, "--csv").stdout.splitlines())
+    assert header == spelled(HEADINGS[command], "_low", "_high")
+    assert {len(row) for row in rows} == {len(header)}
+
+
+@pytest.mark.parametrize("command", [command for command in FLAGS if "--require" in FLAGS[command]])
+def test_an_unmet_requirement_exits_with_1(command):
+    assert [run(command, "--require", value).exit_code for value in ("50%", "1", "2")] == [0, 1, 2]
+
+
+def test_the_reference_names_what_is_shared():
+    page = (TOPOLOGIES.parent / "docs" / "reference.md").read_text(encoding="utf-8")
+    quoted = set(re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`]+)`", page))))
+    shared = f"{OPTIONS} {SOLVER} {WORKERS} {TABLE} --seed".split()
+    assert {*netrel.__all__, *FLAGS, *shared, *spelled(RESULT, "_bounds")} - quoted == set()
