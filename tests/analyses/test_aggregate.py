@@ -83,3 +83,8 @@ def test_a_wide_network_gets_bounds():
 def test_bad_input(bridge, keywords, message):
     with pytest.raises(InputError, match=message):
         netrel.aggregate(bridge, **keywords)
+
+
+def test_opposite_links_are_told_apart_by_name():
+    graph = nx.DiGraph([("a", "b"), ("b", "a")])
+    assert netrel.aggregate(graph, ["a", "b"], link="b->a", p=0.5).link == ("b", "a", 0)

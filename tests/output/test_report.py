@@ -131,3 +131,8 @@ def test_bad_places_are_refused(tmp_path, out, message):
     run = CliRunner().invoke(cli, ["report", str(source), "-o", str(tmp_path / out)])
     assert run.exit_code == 2 and message in run.stderr
     assert source.read_bytes() == (TOPOLOGIES / "bridge.graphml").read_bytes()
+
+
+def test_a_requirement_is_judged_without_a_plan(tmp_path):
+    page = page_of(tmp_path, nx.cycle_graph(4), "all", p=0.5, require=0.9, method="sampling", rtol=0.1)
+    assert "The required 0.9 is not shown to be met" in page.text["summary"]

@@ -67,6 +67,10 @@ class Names:
         labelled = self._labelled.get(str(name), []) if isinstance(name, str) and name in self.graph else []
         return labelled[0] if labelled and name not in labelled else None
 
+    def _spellings(self, link: LinkKey, data: dict[Hashable, Any]) -> list[str]:
+        ways = [link] if self.graph.is_directed() else [link, (link[1], link[0], link[2])]
+        return [*filter(None, [_label(data)]), *map(self.of_link, ways)]
+
     def link(self, name: object) -> LinkKey:
         """The link named by (u, v), (u, v, key), its key, its label or its display name."""
         multi = self.graph.is_multigraph()
@@ -78,9 +82,7 @@ class Names:
             matches = [k for k in links if k[:2] in ways and (len(name) == 2 or str(k[2]) == str(name[2]))]
         else:
             matches = [k for k in links if isinstance(k[2], str) and k[2] == name] or [
-                k
-                for k, data in links.items()
-                if name in (_label(data), self.of_link(k), self.of_link((k[1], k[0], k[2])))
+                k for k, data in links.items() if name in self._spellings(k, data)
             ]
         if len(matches) == 1:
             return matches[0]
