@@ -1,5 +1,7 @@
 """Bounds always hold the true value, and limits are kept."""
 
+from contextlib import suppress
+
 import networkx as nx
 import pytest
 from oracle import enumerated, random_case
@@ -9,6 +11,7 @@ from netrel.model.model import Model
 from netrel.model.parameters import Settings
 from netrel.solvers.bounds import in_series
 from netrel.solvers.elimination import lanes
+from netrel.solvers.elimination.run import AllDroppedError
 from netrel.solvers.limits import Limits
 from netrel.solvers.parts import Parts, Solution
 from netrel.solvers.routes import route_bounds
@@ -31,7 +34,8 @@ def test_bounds_hold_the_enumerated_value_at_any_threshold(groups):
         for threshold in (0.5, 0.05, 1e-3, 1e-6, 1e-30) if parts.cores else ():
             solution = Solution(parts, model.chances(), budget)
             for core in solution.cores:
-                core.run(core.core.bounded_plan, threshold, float("inf"))
+                with suppress(AllDroppedError):
+                    core.run(core.core.bounded_plan, threshold, float("inf"))
             assert holds(solution.bounds, truth)
             informative += 1e-9 < solution.bounds.width < 0.1
         if parts.cores:

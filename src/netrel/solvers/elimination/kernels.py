@@ -28,6 +28,9 @@ BATCH = 128  # pairs that go through each pass together
 # A step's vectors, in the order in which they are stored.
 LEFT, RIGHT, GONE, BLANK = range(4)
 
+FINISHED = -1
+
+_TILE = 64
 _CACHED = 1 << 13  # a table with a larger index is worth fetching ahead
 _UNLIKELY = 1024  # the rank of a probability of 0
 _u = np.uint64  # an unsigned subscript spares numba's test for a negative one
@@ -35,7 +38,7 @@ _u = np.uint64  # an unsigned subscript spares numba's test for a negative one
 
 @inlined
 def _home(code: int, size: int) -> int:
-    return (code >> 31) * size >> 32
+    return (code >> 32) & (size - 1)
 
 
 @inlined
@@ -77,10 +80,10 @@ def join(
 
     Row i of a pairs with the rows `spans[i]` of b, or with all of them if `spans` is empty; b should be
     the larger. Of the results, those whose hash falls to `shard` are kept. `position` and the result are
-    (row of a, its pairs done, rows in the table, all pairs done). Unless `trace` is empty, it receives
-    each pair's rows in a, b and the table.
+    (turn or FINISHED, its pairs done, rows in the table, all pairs done), where a turn is one row of a with
+    a run of b. Unless `trace` is empty, it receives each pair's rows in a, b and the table.
     """
-    i, done_of_i, count, done = position
+    turn, done_in_turn, count, done = position
     blank = load(vectors, BLANK)
     shared, gone = (
         listed(load(vectors, LEFT) & load(vectors, RIGHT), blank),
@@ -88,41 +91,56 @@ def join(
     )
     batch, products = np.empty(BATCH, rows.dtype), np.empty(BATCH, np.float64)
     outcomes, codes, contacts = np.empty(BATCH, np.int64), np.empty(BATCH, np.int64), np.empty(256, np.uint8)
+    chosen = np.empty(BATCH, np.uint8)
+    for k in range(BATCH):
+        chosen[k] = k
+    # Results of nearby rows of b tend to coincide, so all of a meets one tile of b before the next.
+    tile = _TILE if len(a_rows) <= 16 else 32 * _TILE
+    turns = len(a_rows) * (1 if len(spans) else -(-len(b_rows) // tile))
     last = done + quota
-    while i < len(a_rows) and done < last and count + BATCH <= len(rows):
+    while turn < turns and done < last and count + BATCH <= len(rows):
         ready = 0
-        while i < len(a_rows) and ready < BATCH:
-            j, stop = (spans[_u(i), 0], spans[_u(i), 1]) if len(spans) else (0, len(b_rows))
-            j += done_of_i
+        while turn < turns and ready < BATCH:
+            if len(spans):
+                i, j, stop = turn, spans[_u(turn), 0], spans[_u(turn), 1]
+            else:
+                i, j = turn % len(a_rows), turn // len(a_rows) * tile
+                stop = min(j + tile, len(b_rows))
+            j += done_in_turn
             taken = stop - j if stop - j < BATCH - ready else BATCH - ready
             a, weight = load(a_rows, i), a_weights[_u(i)]
             down, outcome = equal(a, DOWN), lane(a, 0)
             for k in range(taken):
                 store(batch, ready + k, where(down, DOWN, load(b_rows, j + k)))
-                outcomes[_u(ready + k)] = min(outcome, byte(b_rows, j + k, 0))
+                outcomes[_u(ready + k)] = byte(b_rows, j + k, 0)
                 products[_u(ready + k)] = weight * b_weights[_u(j + k)]
             for k in range(taken if len(trace) else 0):
                 trace[_u(done + ready + k), 0], trace[_u(done + ready + k), 1] = i, j + k
             if outcome == OPEN and taken:
                 unite(batch, ready, ready + taken, a, shared, blank, contacts)
+            for k in range(taken if outcome != OPEN else 0):
+                outcomes[_u(ready + k)] = min(outcome, outcomes[_u(ready + k)])
             ready += taken
-            i, done_of_i = (i + 1, 0) if j + taken == stop else (i, done_of_i + taken)
+            turn, done_in_turn = (turn + 1, 0) if j + taken == stop else (turn, done_in_turn + taken)
         if has_all_terminals:
             decide_connected(batch, outcomes, ready)
         for slot in gone:
             forget(batch, outcomes, ready, slot, blank)
-        kept = 0
         for k in range(ready):
             row = concluded(load(batch, k), outcomes[k])
-            code = digest(row)
-            store(batch, kept, row)
-            codes[_u(kept)], products[_u(kept)] = code, products[k]
-            kept += (code & 0xFFFF) * shards >> 16 == shard
-        count = _add(batch, products, codes, kept, rows, weights, index, count)
+            store(batch, k, row)
+            codes[k] = digest(row)
+        kept = 0
+        for k in range(ready if shards > 1 else 0):
+            chosen[_u(kept)] = k
+            kept += (codes[k] & 0xFF) * shards >> 8 == shard
+        count = _add(
+            batch, products, codes, chosen, kept if shards > 1 else ready, rows, weights, index, count
+        )
         for k in range(ready if len(trace) else 0):
             trace[_u(done + k), 2] = codes[k]
         done += ready
-    return i, done_of_i, count, done
+    return (turn if turn < turns else FINISHED), done_in_turn, count, done
 
 
 @borrowing
@@ -130,25 +148,29 @@ def _add(
     batch: Array,
     products: Array,
     codes: Array,
+    chosen: Array,
     size: int,
     rows: Array,
     weights: Array,
     index: Array,
     count: int,
 ) -> int:
-    """Add a batch to a table of `count` rows, and return its new count. `codes` become the positions."""
+    """Add the chosen rows to a table of `count`, and return the new count. `codes` become positions."""
     if len(index) > _CACHED:
-        for k in range(size):
-            prefetch(index, _home(codes[k], len(index)))
-        for k in range(size):
-            likely = (index[_u(_home(codes[k], len(index)))] & (len(index) - 1)) - 1
+        for n in range(size):
+            prefetch(index, _home(codes[chosen[n]], len(index)))
+        for n in range(size):
+            likely = (index[_u(_home(codes[chosen[n]], len(index)))] & (len(index) - 1)) - 1
             prefetch(rows, likely)
             prefetch(weights, likely)
-    for k in range(size):
-        weights[_u(count)] = 0.0
+    for n in range(size):
+        k = chosen[n]
         codes[k] = at = _locate(load(batch, k), codes[k], rows, index, count)
-        weights[_u(at)] += products[k]
-        count += at == count
+        if at == count:
+            weights[_u(at)] = products[k]
+            count += 1
+        else:
+            weights[_u(at)] += products[k]
     return count
 
 

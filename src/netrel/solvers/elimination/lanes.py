@@ -159,7 +159,7 @@ def first(_: Any, mask: Any) -> Any:
 
 @intrinsic
 def digest(_: Any, vector: Any) -> Any:
-    """A hash of 63 bits: each two words are multiplied to 128 bits, and the halves folded."""
+    """A hash: each two words are multiplied to 128 bits, and the halves folded."""
 
     def build(builder: Any, value: Any) -> Any:
         words = builder.bitcast(value, ir.VectorType(_I64, vector.width // 8))
@@ -172,7 +172,7 @@ def digest(_: Any, vector: Any) -> Any:
             product = builder.mul(*(builder.zext(word, _I128) for word in salted))
             high = builder.trunc(builder.lshr(product, _I128(64)), _I64)
             total = builder.add(total, builder.xor(builder.trunc(product, _I64), high))
-        return builder.lshr(builder.mul(total, _I64(_ODD - 2**64)), _I64(1))
+        return builder.mul(total, _I64(_ODD - 2**64))
 
     return _emit(types.int64, (vector,), build)
 

@@ -15,15 +15,17 @@ from netrel.solvers.elimination.leaves import SURE, Leaves, leaves_of
 from netrel.solvers.elimination.plan import Plan
 from netrel.solvers.elimination.planner import PAIRS_PER_SECOND, Planner
 from netrel.solvers.elimination.rows import MAX_SLOTS
-from netrel.solvers.elimination.run import Outcome, Run
+from netrel.solvers.elimination.run import AllDroppedError, Outcome, Run
 from netrel.solvers.limits import Budget
 from netrel.solvers.routes import cut_bounds, route_bounds
 
 CHEAP = 1.5e7  # estimated pairs up to which an exact answer is preferred to bounds
 
-_OVERRUN = 4  # how far a run may pass its estimate when bounds are an alternative
+_OVERRUN = 3  # how far a run may pass its estimate when bounds are an alternative
 _HOPELESS = 30  # an estimate this many times the limit is not worth a try
 _EVIDENCE = 2e6  # pairs in a round, from which its trend is trusted
+_LIGHT = 500  # pairs for each leaf, below which the steps cost more than their pairs
+_GROWTH = 0.35  # work grows as the threshold to about minus this power
 _ALL_LOST = 30  # a first round that drops everything this many times over needs no second
 _USEFUL = 0.05  # bounds wider than this part of min(R, Q) say less than an estimate would
 
@@ -126,15 +128,19 @@ class Narrowing:
             self.budget.check()
             if threshold is None or (plan := self.core.bounded_plan) is None:
                 raise TooHardError
-            started = self.budget.now()
-            outcome = self.run(plan, threshold, math.inf)
-            self._rounds.append(
-                _Round(threshold, outcome.dropped, outcome.pairs, self.budget.now() - started)
-            )
+            self._rounds.append(self._round(plan, threshold))
         except TooHardError:
             self.stuck = True
             if not self._routes_tried:
                 self._add_routes(width)
+
+    def _round(self, plan: Plan, threshold: float) -> _Round:
+        started = self.budget.now()
+        try:
+            outcome = self.run(plan, threshold, math.inf)
+        except AllDroppedError as error:
+            outcome = error.outcome
+        return _Round(threshold, outcome.dropped, outcome.pairs, self.budget.now() - started)
 
     def is_hopeless(self, width: float) -> bool:
         """Whether the bounds within reach would miss `width`, and say less than an estimate."""
@@ -183,11 +189,15 @@ class Narrowing:
         last = self._rounds[-1]
         if last.dropped < 0.1 * last.pairs * ROUNDOFF * min(self.bounds.value) or last.threshold < 1e-250:
             return None  # rounding, not what is dropped, now holds the bounds apart
-        boldest = min(0.1, rare ** (2 if last.pairs < _EVIDENCE / 10 else 1))
-        factor = min(max((width / (3 * last.dropped)) ** 1.25, boldest), 0.2) if last.dropped else 0.2
-        if len(self._rounds) > 1 and last.pairs > _EVIDENCE:
-            before = self._rounds[-2]
-            growth = math.log(last.pairs / before.pairs) / math.log(before.threshold / last.threshold)
-            spare = 0.7 * max(self.budget.remaining, 1e-9) / last.seconds
-            factor = max(factor, min(spare, 1e6) ** (-1 / max(growth, 0.05)) if spare > 1 else 1)
+        factor = min((width / (3 * last.dropped)) ** 1.25, 0.2) if last.dropped else 0.2
+        before = self._rounds[-2] if len(self._rounds) > 1 else None
+        if last.pairs < _LIGHT * len(self.table) or (before and last.dropped > before.dropped / 2):
+            factor /= 10  # too far costs less than one more round, or than another that gains nothing
+        factor = max(factor, min(0.1, rare ** (2 if last.pairs < _EVIDENCE / 10 else 1)))
+        if last.pairs > _EVIDENCE:
+            growth = _GROWTH
+            if before and before.pairs:
+                growth = math.log(last.pairs / before.pairs) / math.log(before.threshold / last.threshold)
+            spare = 0.7 * self.budget.remaining / max(last.seconds, 1e-3)
+            factor = max(factor, min(spare, 1e6) ** (-1 / max(growth, 0.1)) if spare > 1 else 1)
         return last.threshold * factor if factor < 0.7 else None

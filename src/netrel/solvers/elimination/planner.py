@@ -17,7 +17,7 @@ from netrel.solvers.limits import Budget
 
 PAIRS_PER_SECOND = 4e7  # nominal: decisions rest on counted work, not the clock, so that they repeat
 
-_SHARE = 0.15  # of a plan's cost that may go into looking for a better one
+_SHARE = 0.06  # of a plan's cost that may go into looking for a better one
 _ROTATION_COST = 10  # in pairs, for each leaf and round
 _ORDER_COST = 100  # the same for finding an order and growing its tree
 _POLISH = 12  # rounds

@@ -17,6 +17,7 @@ from netrel.solvers.elimination.tables import EVERY_ROW, NO_TRACE, Join, Joiner,
 from netrel.solvers.limits import Budget
 
 _CHECK_EVERY = 100_000  # pairs
+_USELESS = 3  # the sum of what is dropped; about exp(-3) of the probability is then left
 _STEP_COST = 200  # of any step, in pairs
 
 
@@ -32,6 +33,13 @@ class Outcome(NamedTuple):
     def operations(self) -> int:
         """At most how many roundings lie behind any of the three."""
         return 3 * self.pairs + 300
+
+
+class AllDroppedError(Exception):
+    """A run has dropped so much that it can say nothing. `outcome` is projected to its end."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome = outcome
 
 
 @dataclass
@@ -104,6 +112,9 @@ class Run:
             )
             b = Table(b.rows.take(order), b.weights.take(order))
             self.dropped += dropped
+            if self.dropped > _USELESS:
+                scale = len(self.plan.children) / (step + 1)
+                raise AllDroppedError(Outcome(0.0, 0.0, self.dropped * scale, int(self.pairs * scale)))
         self.pairs += pairs
         self._unchecked += pairs + _STEP_COST
         self._step, self._pairs_in_step, self._done_in_step = step, pairs, 0

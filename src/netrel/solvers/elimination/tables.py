@@ -63,10 +63,10 @@ class _Sum:
         self.index = np.zeros(size, np.int32)
 
     def _add(self, join: Join, trace: Array, position: tuple[int, ...], quota: int) -> tuple[int, ...]:
-        i, done_of_i, _, done = position
+        turn, done_in_turn, _, done = position
         table = self.rows[: self.room], self.weights, self.index
         position = kernels.join(
-            *join, *table, trace, (i, done_of_i, self.count, done), quota, self.shard, self.shards
+            *join, *table, trace, (turn, done_in_turn, self.count, done), quota, self.shard, self.shards
         )
         self.count = position[2]
         return position
@@ -76,7 +76,7 @@ class _Sum:
         position: tuple[int, ...] = (0, 0, 0, 0)
         while True:
             before, position = position[3], self._add(self.join, trace, position, _QUOTA)
-            if position[0] == len(self.join.a_rows):
+            if position[0] == kernels.FINISHED:
                 del self.index
                 return self
             full = self.count + BATCH > self.room
