@@ -34,10 +34,14 @@ def _graphillion(case: Case, traversal: str) -> float:
     from graphillion import GraphSet, Universe
 
     graph = case.graph.subgraph(nx.node_connected_component(case.graph, case.terminals[0]))
-    works = {(u, v): 1 - case.q ** graph.number_of_edges(u, v) for u, v in nx.Graph(graph).edges}
-    Universe.set_universe(list(works), traversal, source=case.terminals[0])
+    number = {node: at for at, node in enumerate(graph)}  # it cannot take a name that holds a comma
+    terminals = [number[node] for node in case.terminals]
+    works = {
+        (number[u], number[v]): 1 - case.q ** graph.number_of_edges(u, v) for u, v in nx.Graph(graph).edges
+    }
+    Universe.set_universe(list(works), traversal, source=terminals[0])
     return 1 - GraphSet.reliability(
-        {link: works.get(link) or works[link[::-1]] for link in Universe.edge_universe()}, case.terminals
+        {link: works.get(link) or works[link[::-1]] for link in Universe.edge_universe()}, terminals
     )
 
 

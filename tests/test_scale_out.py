@@ -136,7 +136,9 @@ def test_the_command_on_dask(client):
     [
         lambda **on: netrel.sweep(GRAPH, [0, 7], vary={"p": [0.5, 0.9, 0.99]}, **on).unreliability.tolist(),
         lambda **on: [pair.unreliability for pair in netrel.pairs(GRAPH, p=0.9, **on)],
-        lambda **on: [step.gain for step in netrel.upgrade(GRAPH, [0, 7], p=0.9, budget=2, **on)],
+        lambda **on: [
+            step.unreliability_saved for step in netrel.upgrade(GRAPH, [0, 7], p=0.9, budget=2, **on)
+        ],
     ],
     ids=["sweep", "pairs", "upgrade"],
 )
