@@ -62,12 +62,13 @@ def test_connected_subgraphs_of_a_grid_are_counted():
     assert result.reliability * 2**60 == pytest.approx(2692324030864335, rel=1e-12)  # OEIS A359992
 
 
-def test_threads_change_nothing_beyond_rounding(monkeypatch):
+@pytest.mark.parametrize("nodes", [{}, {"node_q": 0.01}], ids=["all pairs", "matched pairs"])
+def test_threads_change_nothing_beyond_rounding(monkeypatch, nodes):
     monkeypatch.setattr(tables, "_WORTH_THREADS", 50)
     found = []
     for threads in "123":
         monkeypatch.setenv("NETREL_THREADS", threads)
-        found.append(netrel.reliability(nx.grid_2d_graph(7, 7), [(0, 0), (6, 6)], p=0.9, node_q=0.01, rtol=0))
+        found.append(netrel.reliability(nx.grid_2d_graph(7, 7), [(0, 0), (6, 6)], p=0.9, rtol=0, **nodes))
     assert [r.unreliability for r in found] == pytest.approx([found[0].unreliability] * 3, rel=1e-12)
 
 

@@ -1,9 +1,7 @@
 """From a file of any format to a graph."""
 
-import gc
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 
 import networkx as nx
@@ -15,6 +13,7 @@ from netrel.formats.draft import Draft
 from netrel.formats.options import Reading
 from netrel.formats.renaming import rename, require_all_found
 from netrel.formats.source import FilePath, read_source
+from netrel.garbage import no_collection
 from netrel.origin import Origin
 
 # Each is imported only when a file needs it.
@@ -89,7 +88,7 @@ def load(
     reading = Reading(
         directed, graph, columns or {}, units or {}, header, as_listed, encoding, decimal, separator
     )
-    with _no_collection():
+    with no_collection():
         draft = _read(path, reading)
         if draft.may_be_mirrored:
             merge_mirrored(draft, reading)
@@ -126,18 +125,6 @@ def _read(path: FilePath, reading: Reading) -> Draft:
             0, "Only GraphML and GML hold several graphs. Name a workbook's sheet as FILE#SHEET."
         )
     return draft
-
-
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Reading frees next to nothing, and the garbage collector's passes would double its time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _keep_largest_component(network: nx.MultiGraph, draft: Draft) -> None:

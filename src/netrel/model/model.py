@@ -6,6 +6,7 @@ from dataclasses import replace
 import networkx as nx
 
 from netrel.errors import InputError
+from netrel.garbage import no_collection
 from netrel.model import attributes
 from netrel.model.arithmetic import FLOATS, Arithmetic
 from netrel.model.chance import Chance
@@ -38,6 +39,7 @@ class Model:
     An element's position is its term in networks and its index in lists of chances.
     """
 
+    @no_collection()
     def __init__(self, graph: nx.Graph, settings: Settings) -> None:
         if not isinstance(graph, nx.Graph):
             raise InputError(

@@ -103,7 +103,7 @@ class Assessor:
         new = [plan for plan in plans if frozenset(plan) not in self._known]
         question = self.question
         if self.executor is not None and question.parts and question.parts.cores:
-            question = question._replace(parts=None)  # a planner in mid-search cannot be shared or sent
+            question = question._replace(parts=None)  # plans are cheaper to make than to send
         shared = question, _within(self.limits, budget), None
         found = spread(
             _gains, new, self.executor, shared=shared, label="Seeking a better plan", budget=budget

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from netrel.errors import InputError, TooHardError
+from netrel.garbage import no_collection
 from netrel.model.chance import Chance
 from netrel.model.network import Network
 from netrel.solvers.bounds import Bounds, in_series
@@ -41,7 +42,8 @@ class Parts:
     def __init__(self, network: Network, limits: Limits, budget: Budget) -> None:
         self.limits, self.budget = limits, budget
         self.circuit = Circuit(network.elements)
-        self.term, cores = reduce(network, self.circuit)
+        with no_collection():
+            self.term, cores = reduce(network, self.circuit)
         self.cores: list[Core] = []
         may_sample = limits.method == "auto" and limits.rtol > 0
         for_factoring = budget.share(0.5, _LONGEST_FACTORING) if may_sample else budget

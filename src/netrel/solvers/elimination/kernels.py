@@ -73,15 +73,13 @@ def join(
     trace: Array,
     position: tuple[int, int, int, int],
     quota: int,
-    shard: int,
-    shards: int,
 ) -> tuple[int, int, int, int]:
     """Add the results of row pairs to a table, until they, `quota` or the table's room run out.
 
     Row i of a pairs with the rows `spans[i]` of b, or with all of them if `spans` is empty; b should be
-    the larger. Of the results, those whose hash falls to `shard` are kept. `position` and the result are
-    (turn or FINISHED, its pairs done, rows in the table, all pairs done), where a turn is one row of a with
-    a run of b. Unless `trace` is empty, it receives each pair's rows in a, b and the table.
+    the larger. `position` and the result are (turn or FINISHED, its pairs done, rows in the table, all pairs
+    done), where a turn is one row of a with a run of b. Unless `trace` is empty, it receives each pair's
+    rows in a, b and the table.
     """
     turn, done_in_turn, count, done = position
     blank = load(vectors, BLANK)
@@ -91,9 +89,6 @@ def join(
     )
     batch, products = np.empty(BATCH, rows.dtype), np.empty(BATCH, np.float64)
     outcomes, codes, contacts = np.empty(BATCH, np.int64), np.empty(BATCH, np.int64), np.empty(256, np.uint8)
-    chosen = np.empty(BATCH, np.uint8)
-    for k in range(BATCH):
-        chosen[k] = k
     # Results of nearby rows of b tend to coincide, so all of a meets one tile of b before the next.
     tile = _TILE if len(a_rows) <= 16 else 32 * _TILE
     turns = len(a_rows) * (1 if len(spans) else -(-len(b_rows) // tile))
@@ -130,13 +125,7 @@ def join(
             row = concluded(load(batch, k), outcomes[k])
             store(batch, k, row)
             codes[k] = digest(row)
-        kept = 0
-        for k in range(ready if shards > 1 else 0):
-            chosen[_u(kept)] = k
-            kept += (codes[k] & 0xFF) * shards >> 8 == shard
-        count = _add(
-            batch, products, codes, chosen, kept if shards > 1 else ready, rows, weights, index, count
-        )
+        count = _add(batch, products, codes, ready, rows, weights, index, count)
         for k in range(ready if len(trace) else 0):
             trace[_u(done + k), 2] = codes[k]
         done += ready
@@ -148,23 +137,21 @@ def _add(
     batch: Array,
     products: Array,
     codes: Array,
-    chosen: Array,
     size: int,
     rows: Array,
     weights: Array,
     index: Array,
     count: int,
 ) -> int:
-    """Add the chosen rows to a table of `count`, and return the new count. `codes` become positions."""
+    """Add a batch to a table of `count`, and return the new count. `codes` become positions."""
     if len(index) > _CACHED:
-        for n in range(size):
-            prefetch(index, _home(codes[chosen[n]], len(index)))
-        for n in range(size):
-            likely = (index[_u(_home(codes[chosen[n]], len(index)))] & (len(index) - 1)) - 1
+        for k in range(size):
+            prefetch(index, _home(codes[k], len(index)))
+        for k in range(size):
+            likely = (index[_u(_home(codes[k], len(index)))] & (len(index) - 1)) - 1
             prefetch(rows, likely)
             prefetch(weights, likely)
-    for n in range(size):
-        k = chosen[n]
+    for k in range(size):
         codes[k] = at = _locate(load(batch, k), codes[k], rows, index, count)
         if at == count:
             weights[_u(at)] = products[k]

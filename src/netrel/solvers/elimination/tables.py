@@ -16,7 +16,7 @@ NO_TRACE = np.zeros((0, 3), np.int32)
 
 _QUOTA = 1 << 21  # pairs between two looks at the clock and at Ctrl-C
 _WORTH_THREADS = 60_000  # pairs
-_MOST_THREADS = 4  # each repeats part of the work, so more gain little
+_MOST_THREADS = 4  # their tables are merged by one, so more gain little
 _LOAD = 0.6
 
 
@@ -47,80 +47,55 @@ def thread_count() -> int:
 
 
 class _Sum:
-    """One shard of a table in the making."""
+    """A table in the making. `tick` hears of it, the pairs it has just added, and the bytes it needs."""
 
-    def __init__(self, join: Join, expected: int, shard: int = 0, shards: int = 1) -> None:
-        self.join, self.shard, self.shards = join, shard, shards
-        self.count = 0
-        self._allocate(expected // shards)
+    def __init__(self, vectors: Array, expected: int, tick: Callable[["_Sum", int, int], None]) -> None:
+        self.vectors, self.tick = vectors, tick
+        self._allocate(expected)
 
     def _allocate(self, expected: int) -> None:
         size = 1 << int((expected + BATCH) / _LOAD).bit_length()
-        self.room = int(size * _LOAD) + 1
-        # The first shard can take in the others. Pages that stay untouched cost nothing.
-        rows = self.room * (self.shards if self.shard == 0 else 1)
-        self.rows, self.weights = np.empty(rows, self.join.a_rows.dtype), np.empty(rows)
+        room = int(size * _LOAD) + 1
+        self.rows, self.weights = np.empty(room, self.vectors.dtype), np.empty(room)
         self.index = np.zeros(size, np.int32)
-
-    def _add(self, join: Join, trace: Array, position: tuple[int, ...], quota: int) -> tuple[int, ...]:
-        turn, done_in_turn, _, done = position
-        table = self.rows[: self.room], self.weights, self.index
-        position = kernels.join(
-            *join, *table, trace, (turn, done_in_turn, self.count, done), quota, self.shard, self.shards
-        )
-        self.count = position[2]
-        return position
-
-    def fill(self, trace: Array, tick: Callable[[int, int, int], None]) -> "_Sum":
-        """Add all pairs. `tick` hears of the shard, the pairs it has just done, and the bytes it needs."""
-        position: tuple[int, ...] = (0, 0, 0, 0)
-        while True:
-            before, position = position[3], self._add(self.join, trace, position, _QUOTA)
-            if position[0] == kernels.FINISHED:
-                del self.index
-                return self
-            full = self.count + BATCH > self.room
-            needed = self.index.nbytes + self.count * (self.rows.itemsize + 8)
-            tick(self.shard, position[3] - before, needed * 2 if full else needed * 5 // 4)
-            if full:
-                self._grow()
-
-    def _grow(self) -> None:
-        """Move to a larger index, by a join with one blank row that shares and forgets nothing."""
-        idle = np.zeros_like(self.join.vectors)
-        idle[BLANK] = self.join.vectors[BLANK]
-        copy = Join(
-            idle[BLANK:],
-            np.ones(1),
-            self.rows[: self.count],
-            self.weights[: self.count],
-            EVERY_ROW,
-            idle,
-            False,
-        )
-        del self.index
-        self._allocate(self.room * 3 // 2)
         self.count = 0
-        self._add(copy, NO_TRACE, (0, 0, 0, 0), len(copy.b_rows))
 
-    def absorb(self, other: "_Sum") -> None:
-        """Append a finished shard."""
-        end = self.count + other.count
-        if end > len(self.rows):
-            self.rows, self.weights = (
-                np.resize(side[: self.count], end) for side in (self.rows, self.weights)
+    @property
+    def table(self) -> Table:
+        return Table(self.rows[: self.count], self.weights[: self.count])
+
+    def add(self, join: Join, trace: Array = NO_TRACE, counted: bool = True) -> "_Sum":
+        """Add the results of all pairs."""
+        turn = done_in_turn = done = 0
+        while True:
+            before, position = done, (turn, done_in_turn, self.count, done)
+            turn, done_in_turn, self.count, done = kernels.join(
+                *join, self.rows, self.weights, self.index, trace, position, _QUOTA
             )
-        self.rows[self.count : end].view(np.uint8)[:] = other.rows[: other.count].view(np.uint8)
-        self.weights[self.count : end] = other.weights[: other.count]
-        self.count = end
+            if turn == kernels.FINISHED:
+                return self
+            full = self.count + BATCH > len(self.rows)
+            needed = self.index.nbytes + self.count * (self.rows.itemsize + 8)
+            self.tick(self, (done - before) * counted, needed * 2 if full else needed * 5 // 4)
+            if full:
+                table = self.table
+                del self.index
+                self._allocate(len(self.rows) * 3 // 2)
+                self.absorb(table)
+
+    def absorb(self, table: Table) -> None:
+        """Add finished rows, by a join with one blank row that shares and forgets nothing."""
+        idle = np.zeros_like(self.vectors)
+        idle[BLANK] = self.vectors[BLANK]
+        self.add(Join(idle[BLANK:], np.ones(1), *table, EVERY_ROW, idle, False), counted=False)
 
 
 @dataclass
 class Joiner:
     """Runs joins. `check` gets the pairs just done and the bytes in use, and raises to stop.
 
-    In a large join every thread works out every pair, which is the cheap part, and sums its own share of
-    the results. Each row is thus summed in the same order whatever the number of threads.
+    In a large join each thread sums a share of the pairs into a table of its own, and the first table then
+    absorbs the others. The number of threads thus changes only the order of additions.
     """
 
     check: Callable[[int, int], None]
@@ -129,6 +104,7 @@ class Joiner:
         self._threads = thread_count()
         self._pool: ThreadPoolExecutor | None = None
         self._bytes: dict[int, int] = {}
+        self._first, self._shares = 0, 1
         self._stopped = False
         return self
 
@@ -139,23 +115,39 @@ class Joiner:
 
     def __call__(self, join: Join, pairs: int, trace: Array) -> Table:
         expected = min(pairs, max(2000, len(join.b_rows) * 5 // 4))
-        if pairs < _WORTH_THREADS or self._threads == 1 or len(trace):
-            total = _Sum(join, expected).fill(trace, self._tick)
+        total = _Sum(join.vectors, expected, self._tick)
+        self._first = id(total)
+        self._shares = 1 if pairs < _WORTH_THREADS or len(trace) else self._threads
+        if self._shares == 1:
+            total.add(join, trace)
         else:
             self._pool = self._pool or ThreadPoolExecutor(self._threads - 1)
-            futures = [
-                self._pool.submit(_Sum(join, expected, shard, self._threads).fill, NO_TRACE, self._tick)
-                for shard in range(1, self._threads)
-            ]
-            total = _Sum(join, expected, 0, self._threads).fill(NO_TRACE, self._tick)
+            first, *others = _shares(join, self._shares)
+            futures = [self._pool.submit(self._alone, other, expected // self._shares) for other in others]
+            total.add(first)
             while futures:
                 total.absorb(futures.pop(0).result())
         self._bytes.clear()
-        return Table(total.rows[: total.count], total.weights[: total.count])
+        return total.table
 
-    def _tick(self, shard: int, pairs: int, needed: int) -> None:
+    def _alone(self, share: Join, expected: int) -> Table:
+        return _Sum(share.vectors, expected, self._tick).add(share).table
+
+    def _tick(self, table: _Sum, pairs: int, needed: int) -> None:
         if self._stopped:
             raise InterruptedError
-        self._bytes[shard] = needed
-        if shard == 0:
-            self.check(pairs, sum(list(self._bytes.values())))
+        self._bytes[id(table)] = needed
+        if id(table) == self._first:
+            self.check(pairs * self._shares, sum(list(self._bytes.values())))
+
+
+def _shares(join: Join, count: int) -> list[Join]:
+    """Equal parts of the pairs: each has all of a, and its own stretch of b or of every span."""
+    if not len(join.spans):
+        stretches = zip(
+            np.array_split(join.b_rows, count), np.array_split(join.b_weights, count), strict=True
+        )
+        return [join._replace(b_rows=rows, b_weights=weights) for rows, weights in stretches]
+    starts, lengths = join.spans[:, :1], np.diff(join.spans).astype(np.int64)
+    ends = (starts + lengths * np.arange(count + 1) // count).astype(np.int32)
+    return [join._replace(spans=ends[:, at : at + 2].copy()) for at in range(count)]
