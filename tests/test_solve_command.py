@@ -108,3 +108,15 @@ def test_text_shows_only_certain_digits(low, high, unreliability, reliability):
     best = Chance(1 - low, low)
     result = Bounds(Chance(1 - high, high), best, best).result("elimination", True)
     assert (text.unreliability_text(result), text.reliability_text(result)) == (unreliability, reliability)
+
+
+def test_a_legend_that_lacks_values_can_be_left_out(tmp_path):
+    (tmp_path / "net.csv").write_text("source,target,Up\nsw-1,sw-2,0.9\nsw-2,c,0.9\nkey-1,key-2,\n")
+    words = ["solve", tmp_path / "net.csv", "sw-1", "c", "--column", "p=Up"]
+    said = run(*words).stderr
+    assert "link key-1 - key-2 needs" in said and "--largest-component" in said
+    assert "0.81" in run(*words, "--largest-component").stdout
+
+
+def test_a_percentage_without_its_sign():
+    assert "write 99.99%" in run("solve", BRIDGE, "--require", "99.99").stderr

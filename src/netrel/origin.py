@@ -13,6 +13,7 @@ class Origin:
     path: str = ""
     format: str = ""
     notes: list[str] = field(default_factory=list)  # assumptions made while reading
+    groups: dict[str, list[str]] = field(default_factory=dict)  # the nodes in each box of a drawing
     node_lines: dict[Hashable, int] = field(default_factory=dict)
     link_lines: dict[tuple[Hashable, Hashable, Hashable], int] = field(default_factory=dict)
     node_rows: dict[Hashable, list[str]] = field(default_factory=dict)  # places in side tables

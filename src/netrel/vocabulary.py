@@ -29,6 +29,16 @@ SPELLINGS = {name.replace("_", ""): name for name in NAMES} | {
 }
 
 
+def one_line(label: object) -> str:
+    """A label as it is shown and typed."""
+    return " ".join(str(label).split())
+
+
+def first_line(label: object) -> str:
+    """Drawings put a device's name on a label's first line, and its address or model below."""
+    return one_line(str(label).strip().partition("\n")[0])
+
+
 @lru_cache(maxsize=4096)
 def squeezed(name: Hashable) -> str:
     """A name without its case, spaces, underscores and hyphens."""

@@ -105,6 +105,8 @@ def test_yed_drawing(files):
     assert netrel.reliability(graph, ["sw", "core"], p=0.9).reliability == pytest.approx(0.99)
     assert "two-way" in files.notes(graph)
     assert "rack" in files.notes(graph)
+    with pytest.raises(netrel.InputError, match=r"'rack' is a group, not a node\. Name a node in it: sw"):
+        netrel.reliability(graph, ["rack", "core"], p=0.9)
     assert [tail for *_, tail in files.load(text, directed=True).edges(data="from_node")] == ["n1::n0", None]
 
 

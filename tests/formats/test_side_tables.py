@@ -84,3 +84,54 @@ def test_opposite_one_way_links_are_told_apart(files):
     table = files.write("source,target,p\nB,A,0.8\nA,B,0.9", "links.csv")
     graph = files.load("A B\nB A", directed=True, link_table=table)
     assert {data["from_node"]: data["p"] for *_, data in graph.edges(data=True)} == {"A": 0.9, "B": 0.8}
+
+
+def test_a_unit_given_for_one_table_leaves_the_heading_of_another_alone(files):
+    def loaded(heading):
+        nodes = files.write(f"id,{heading}\n1,300000", "nodes.csv")
+        return with_links(files, "id,MTBF\nup,3", node_table=nodes, units={"mtbf": "y"})
+
+    graph = loaded("MTBF (h)")
+    assert (graph.nodes["1"]["mtbf"], graph.edges["1", "2", "up"]["mtbf"]) == ("300000 h", "3 y")
+    assert "keeps its own unit" in files.notes(graph)
+    assert "holds for both" in files.notes(loaded("MTBF"))
+
+
+def test_each_table_has_its_own_headings(files):
+    nodes = files.write("Gerät;Reparatur [Std.]\nCore;4,5", "nodes.csv")
+    columns = {"id": "Gerät", "mttr": ["Reparatur [Std.]", "Ausfall (Tage)"]}
+    text = "Von;Nach;MTBF (Jahre);Ausfall (Tage)\nCore;Edge;3;2"
+    graph = with_links(files, text, node_table=nodes, columns=columns)
+    assert graph.nodes["1"]["mttr"] == "4.5 h"
+    assert graph.edges["1", "2", "up"] == {"mtbf": "3 y", "mttr": "2 d"}
+    columns["mttr"].append("Ausfal")
+    with pytest.raises(netrel.InputError, match="'Ausfal' was found for mttr"):
+        with_links(files, text, node_table=nodes, columns=columns)
+
+
+def test_unknown_headings_are_listed(files):
+    said = files.refusal(TOPOLOGY, link_table=files.write("Here,There,p\n1,2,0.9", "links.csv"))
+    assert "'Here', 'There', 'p'" in said and "--column source=NAME" in said
+
+
+def test_like_parallel_links_take_a_row_each(files):
+    table = files.write("source,target,p\nA,B,0.9\nb,a,0.8", "links.csv")
+    assert files.links(files.load("A B\nA B", link_table=table), "p") == [("A-B", 0.8), ("A-B", 0.9)]
+    assert "ambiguous" in files.refusal("A B\nA B\nA B", link_table=table)
+    assert "ambiguous" in files.refusal("source,target,count\nA,B,1\nA,B,2", link_table=table)
+
+
+def test_ids_that_were_renumbered_are_refused(files):
+    stale = files.write("source,target,source_label,target_label,q\n1,4,Core,Edge,0.1", "links.csv")
+    assert "'Edge' is the node '2', not '4'" in files.refusal(TOPOLOGY, link_table=stale)
+    assert with_links(files, "source_label,target_label,q\nCore,Edge,0.1").edges["1", "2", "up"] == {"q": 0.1}
+
+
+def test_the_first_line_of_a_label_names_its_node(files):
+    text = (
+        'graph [ node [ id 1 label "sw\n10.0.0.1" ] node [ id 2 label "r\nA" ] node [ id 3 label "r\nB" ] ]'
+    )
+    graph = files.load(text, node_table=files.write("name,p\nsw,0.9", "nodes.csv"))
+    assert netrel.reliability(graph, ["sw"]).reliability == 0.9
+    with pytest.raises(netrel.InputError, match="ambiguous"):
+        netrel.reliability(graph, ["r"])

@@ -177,6 +177,7 @@ def test_outage_rates_under_other_names(files):
     assert result.unreliability == pytest.approx(16 / (16 + 8760 / 0.24))
     assert "Did you mean 'Duration'?" in files.refusal(text, columns={"mttr": "Durations"})
     assert "Did you mean 'mttr'?" in files.refusal(text, columns={"mtr": "Duration"})
+    assert "first: mttr=Duration" in files.refusal(text, columns={"Duration": "mttr"})
     assert "which nothing has" in files.refusal(text, units={"mtbf": "y"})
 
 
@@ -191,6 +192,14 @@ def test_outage_rates_under_other_names(files):
 def test_units_in_the_header(files, top):
     graph = files.load(f"source,target,{top}\nA,B,3,4 h,80")
     assert graph["A"]["B"][0] == {"mtbf": "3 years", "mttr": "4 h", "length_km": "80 m"}
+
+
+@pytest.mark.parametrize("heading", ["MTTR (shifts)", "MTTR (m)", "Repair (shifts)"])
+def test_a_unit_that_is_not_understood_is_never_taken_for_hours(files, heading):
+    text, columns = f"source,target,{heading}\nA,B,2", {"mttr": heading}
+    assert "--unit mttr=UNIT" in files.refusal(text, columns=columns)
+    assert files.load(text, columns=columns, units={"mttr": "min"})["A"]["B"][0] == {"mttr": "2 min"}
+    assert files.load(text + " h", columns=columns)["A"]["B"][0] == {"mttr": "2 h"}
 
 
 def test_fractions_under_a_percent_heading(files):

@@ -68,6 +68,7 @@ def test_command_writes_the_page_and_the_picture(tmp_path):
     arguments = ["report", str(TOPOLOGIES / "campus.graphml"), "-o", str(out), "--plot", str(plot)]
     run = CliRunner().invoke(cli, [*arguments, "--require", "99.99%"])
     assert run.exit_code == 0 and "0.99967125" in run.stdout
+    assert "is met with the upgrades on the page, which cost 10,500" in run.stderr
     assert plot.read_bytes().startswith(b"\x89PNG")
     text = Page(out.read_text(encoding="utf-8")).text
     assert all(part in text["summary"] for part in ("99.9671%", "2.88 h", "not met today", "cost of 10,500"))

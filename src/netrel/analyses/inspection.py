@@ -97,7 +97,8 @@ def _attributes(graph: nx.Graph, kind: str, used: bool) -> dict[str, int]:
     counts = Counter(
         name for item in view(data=True) for name, raw in item[-1].items() if raw not in ("", None)
     )
-    return {str(name): n for name, n in counts.items() if (canonical(name) in ours) == used}
+    drawn = ("x", "y") if kind == "node" else ()
+    return {str(name): n for name, n in counts.items() if (canonical(name) in ours or name in drawn) == used}
 
 
 def _note_assumptions(model: Model) -> None:

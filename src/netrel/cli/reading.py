@@ -20,20 +20,29 @@ class ReadingOption(click.Option):
     """A flag that says how to read the file."""
 
 
+def _lists(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for pair in dict.fromkeys(pairs):
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise click.BadParameter(f"{pair!r} is not {param.metavar}.")
+        found.setdefault(name, []).append(value)
+    return found
+
+
 def _mapping(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
-    if odd := [pair for pair in pairs if "=" not in pair]:
-        raise click.BadParameter(f"{odd[0]!r} is not {param.metavar}.")
-    mapping = dict(pair.split("=", 1) for pair in pairs)
-    if len(mapping) < len(set(pairs)):
-        raise click.BadParameter("One name is given twice. Keep one.")
-    return mapping
+    found = _lists(ctx, param, pairs)
+    if twice := [name for name, values in found.items() if len(values) > 1]:
+        raise click.BadParameter(
+            f"{twice[0]} is given twice. Where tables differ, write each unit in its heading: 'MTBF (y)'."
+        )
+    return {name: value for name, (value,) in found.items()}
 
 
 def _flag(flag: str, keyword: str, text: str, **details: Any) -> Callable[[Command], Command]:
     return click.option(flag, _PREFIX + keyword, cls=ReadingOption, help=text, **details)
 
 
-_MAPPING = {"multiple": True, "callback": _mapping}
 _FLAGS = (
     _flag(
         "--link-table",
@@ -54,9 +63,17 @@ _FLAGS = (
         "columns",
         "Use a column or attribute as ours: mttr=Duration.",
         metavar="OURS=THEIRS",
-        **_MAPPING,
+        multiple=True,
+        callback=_lists,
     ),
-    _flag("--unit", "units", "The unit of bare numbers: failure_rate=/y.", metavar="NAME=UNIT", **_MAPPING),
+    _flag(
+        "--unit",
+        "units",
+        "The unit of bare numbers: failure_rate=/y.",
+        metavar="NAME=UNIT",
+        multiple=True,
+        callback=_mapping,
+    ),
     _flag("--directed/--undirected", "directed", "Read links as one-way, or as two-way.", default=None),
     _flag("--largest-component", "largest_component", "Keep only the largest connected part.", is_flag=True),
     _flag("--graph", "graph", "Which of several graphs in the file, by id or number.", metavar="ID"),

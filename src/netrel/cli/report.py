@@ -7,6 +7,7 @@ from typing import Any
 import click
 import networkx as nx
 
+from netrel.analyses.upgrade import Upgrade
 from netrel.cli.executors import takes_executor
 from netrel.cli.options import SectionedCommand, json_flag, takes_options, takes_terminals
 from netrel.cli.reading import reads_graph
@@ -17,6 +18,7 @@ from netrel.errors import InputError
 from netrel.model.model import Terminals
 from netrel.output.data import to_json
 from netrel.output.text import describe
+from netrel.output.upgrade import money
 from netrel.solvers.options import Options
 
 
@@ -56,4 +58,14 @@ def command(
     for path in filter(None, (out, plot)):
         found.save(path)
         tell("note", f"Wrote {path}.")
+    if found.requirement_met is not None:
+        tell("note", _verdict(found.requirement_met, goals["require"], found.upgrade))
     finish(found.notes, found.converged, found.requirement_met)
+
+
+def _verdict(met: bool, require: str, plan: Upgrade | None) -> str:
+    """The figures shown are today's and the exit code is the plan's, so this names both."""
+    if not plan:
+        return f"The required {require} is {'met' if met else 'not shown to be met'}."
+    outcome = "is met" if met else "is not shown to be met even"
+    return f"The required {require} {outcome} with the upgrades on the page, which cost {money(plan.cost)}."

@@ -12,7 +12,7 @@ from netrel.errors import InputError, listing, suggestion
 from netrel.formats import limits
 from netrel.formats.attributes import Attributes, put, spelled
 from netrel.origin import Origin, attach
-from netrel.vocabulary import squeezed
+from netrel.vocabulary import one_line, squeezed
 
 T = TypeVar("T")
 
@@ -96,21 +96,24 @@ class Draft:
             self.note(f"{count:,} of {len(self.links):,} rows are left out: {said}. --as-listed keeps them.")
         self.links = kept
 
-    def drop_boxes(self, boxes: set[str]) -> None:
-        """Remove the nodes that only group others, unless a link ends at them."""
+    def drop_boxes(self, boxes: dict[str, list[str]]) -> None:
+        """Remove the nodes that only group others, given with what they hold, unless a link ends at them."""
         if not boxes:
             return
-        linked = boxes & {end for link in self.links for end in (link.source, link.target)}
-        names = {node: str(data.get("label", node)) for node, data in self.nodes.items() if node in boxes}
+        linked = boxes.keys() & {end for link in self.links for end in (link.source, link.target)}
+        names = {
+            node: one_line(data.get("label", node)) for node, data in self.nodes.items() if node in boxes
+        }
         if idle := [node for node in names if node not in linked]:
             self.note(
-                f"Groups are flattened. These have no link, so are no nodes: {listing(map(names.get, idle))}."
+                f"These groups are only boxes, and what they hold is read: {listing(map(names.get, idle))}."
             )
         if linked:
             kept = listing(name for node, name in names.items() if node in linked)
             self.note(f"These groups have links, so are nodes, not joined to what they hold: {kept}.")
         for node in idle:
             del self.nodes[node]
+            self.origin.groups[names[node]] = boxes[node]
 
     def chosen(self, graphs: Sequence[tuple[str, T]], wanted: str | int | None) -> T:
         """The graph with the wanted name or position, among those that a file holds."""

@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections import defaultdict
 from itertools import islice
 from typing import NamedTuple
 
@@ -39,7 +40,7 @@ def read(draft: Draft, text: str, reading: Reading) -> None:
     graphs = [(graph.text("id") or graph.text("label") or "", graph) for graph in document.blocks("graph")]
     graph = draft.chosen(graphs, reading.graph)
     draft.attributes = _attributes(graph, ("directed", "multigraph"))
-    boxes = set()
+    boxes, held = [], defaultdict(list)
     for node in graph.blocks("node"):
         data = _attributes(node, ("id",))
         for graphics in node.blocks("graphics"):
@@ -47,7 +48,8 @@ def read(draft: Draft, text: str, reading: Reading) -> None:
         take_name_as_label(data)
         draft.add_node(name := node.text("id") or node.text("label"), data, node.line)
         if data.get("isGroup") == 1:
-            boxes.add(str(name))
+            boxes.append(str(name))
+        held[node.text("gid")].append(str(name))
     by_yed = (document.text("creator") or "").lower().startswith(("yfiles", "yed"))
     default, drawn = _is_directed(draft, graph, False), []
     for edge in graph.blocks("edge"):
@@ -61,7 +63,7 @@ def read(draft: Draft, text: str, reading: Reading) -> None:
             ]
             drawn.append((draft.links[-1], (heads[0], heads[1])))
     follow_arrows(draft, drawn, reading)
-    draft.drop_boxes(boxes)
+    draft.drop_boxes({box: held[box] for box in boxes})
 
 
 def _is_directed(draft: Draft, block: _Block, default: bool) -> bool:

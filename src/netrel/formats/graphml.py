@@ -56,7 +56,10 @@ def read(draft: Draft, text: str, reading: Reading) -> None:
     _add_hyperedges(draft, kinds["hyperedge"], kinds["endpoint"], keys, reading)
     boxes = [graph.parent for graph in kinds["graph"] if graph.parent and graph.parent.kind == "node"]
     boxes += [node for node in kinds["node"] if "yfiles.foldertype" in node.xml]
-    draft.drop_boxes({box.xml["id"] for box in boxes})
+    held = defaultdict(list)
+    for node in kinds["node"]:
+        held[id(node.parent and node.parent.parent)].append(node.xml["id"])
+    draft.drop_boxes({box.xml["id"]: held[id(box)] for box in boxes})
     dropped = {box.line: box for box in boxes if box.xml["id"] not in draft.nodes}
     _warn_of_unused(draft, [*dropped.values(), *kinds["port"], *kinds["graph"]], keys)
     for tag, line in list(document.strangers.items())[:5]:

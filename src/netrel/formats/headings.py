@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from netrel.vocabulary import CHANCES, REPAIRS, canonical, squeezed
+from netrel.vocabulary import canonical, squeezed
 
 LINK_IDS = ("id", "linkid", "edgeid", "cableid", "circuitid", "uid", "link", "edge")
 NODE_IDS = ("id", "nodeid", "busid", "node", "bus", "device", "host", "hostname")
@@ -20,7 +20,14 @@ _SIDES = [
     ("src", "dst"),
     ("src", "dest"),
 ]
-_SIDES += [("src", "tgt"), ("from", "to"), ("origin", "destination"), ("tail", "head"), ("u", "v")]
+_SIDES += [
+    ("src", "tgt"),
+    ("from", "to"),
+    ("origin", "destination"),
+    ("tail", "head"),
+    ("u", "v"),
+    ("von", "nach"),
+]
 _MARKS = [("sidea", "sideb"), ("a", "b"), ("a", "z"), ("1", "2"), ("f", "t"), ("local", "remote")]
 _MARKS += [("terminationa", "terminationb"), ("start", "end")]
 _END_PAIRS = [
@@ -33,14 +40,25 @@ _END_PAIRS = [
     ),
     ("device", "neighbor"),
     ("start", "end"),
+    ("sourcelabel", "targetlabel"),
 ]
 _FIRST_ENDS = frozenset(a for a, _ in _END_PAIRS)
 
-_TIME = "ms|s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|w|weeks?|months?|y|yrs?|years?"
-UNIT = re.compile(rf"%|percent|pct|fits?|km|m|mi|ft|(?:1?/|per[ _]?)?(?:{_TIME})", re.I)
+_TIME = (
+    "[uµμm]s|(?:micro|milli)?seconds?|s|secs?|mins?|minutes?|h|hrs?|hours?|d|days?|w|wk|weeks?|months?"
+    "|y|yrs?|years?"
+)
+UNIT = re.compile(rf"%|percent|pct|fits?|km|m|mi|ft|(?:1?/ ?|per[ _]?)?(?:{_TIME})", re.I)
+_OTHER_WORDS = {"percent": "%", "pct": "%", "minuten": "min"} | dict.fromkeys(["std", "stunden"], "h")
+_OTHER_WORDS |= dict.fromkeys(["tag", "tage", "tagen"], "d") | dict.fromkeys(["jahr", "jahre", "jahren"], "y")
 _BRACKETED = re.compile(r"(.{1,80}?)[\s_]*[(\[\uff08](?:in )?([^()\[\]]{1,30})[)\]\uff09]")
 _SUFFIXED = re.compile(rf"(.{{1,80}}?)(?:[\s_,-]+(?:in[ _])?|(?=[%/]))({UNIT.pattern})", re.I)
-_MEASURED = (*CHANCES, *REPAIRS, "length_km", "service_time", "service_sd", "blocking")
+_UNITS_OF = {
+    "length_km": "km|m|mi|ft",
+    **dict.fromkeys(["reliability", "unreliability", "blocking"], "%"),
+    **dict.fromkeys(["mtbf", "mttr", "service_time", "service_sd"], _TIME),
+    **dict.fromkeys(["failure_rate", "repair_rate"], f"fits?|/(?:{_TIME})"),
+}
 
 
 def position(header: Sequence[str], names: Sequence[str]) -> int | None:
@@ -68,8 +86,13 @@ def unit_in(heading: str) -> tuple[str, str]:
 
 def plain_unit(unit: str) -> str:
     """A unit as it can follow a number: '1/y' and 'per_year' become '/y' and '/year'."""
-    unit = unit.strip()
-    return "%" if unit.lower() in ("percent", "pct") else re.sub(r"(?i)^(?:1\s*/|per[ _]?)\s*", "/", unit)
+    word, per = re.subn(r"(?i)^(?:1?\s*/|per(?!cent)[ _]?|pro )\s*", "", unit.strip().rstrip("."))
+    return "/" * per + _OTHER_WORDS.get(word.lower(), word)
+
+
+def suits(our: str, unit: str) -> bool:
+    """Whether a plain unit is one that this attribute of ours can have."""
+    return our in _UNITS_OF and bool(re.fullmatch(_UNITS_OF[our], unit, re.I))
 
 
 def measured(heading: str) -> tuple[str, str] | None:
@@ -80,4 +103,4 @@ def measured(heading: str) -> tuple[str, str] | None:
         return None
     if known in ("cost", "latitude", "longitude"):
         return (known, "") if _BRACKETED.fullmatch(heading) else None
-    return (known, unit) if known in _MEASURED else None
+    return (known, unit) if known in _UNITS_OF else None

@@ -1,13 +1,13 @@
 """Where a link table starts, and which columns hold the ends."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from netrel.errors import InputError, listing, suggestion
 from netrel.formats.attributes import DECIMAL
 from netrel.formats.detect import refusal
 from netrel.formats.grid import SAMPLE, SEPARATORS, SPACE, Grid, Row
 from netrel.formats.headings import LINK_IDS, end_columns, measured, position
-from netrel.formats.options import Reading
+from netrel.formats.options import Columns, Reading
 from netrel.formats.rows import Table, below, find_header, first_full_row
 from netrel.vocabulary import canonical, squeezed
 
@@ -16,10 +16,10 @@ Ends = tuple[int, int]
 _NAME_THEM = "Name them with --column source=NAME --column target=NAME (or by number)."
 
 
-def named_ends(header: Sequence[str], columns: Mapping[str, str]) -> Ends | None:
+def named_ends(header: Sequence[str], columns: Columns) -> Ends | None:
     """The end columns by the caller's names for them, else by their usual names."""
     usual = end_columns(header) or (position(header, ["source"]), position(header, ["target"]))
-    given = [position(header, [columns[role]]) if role in columns else None for role in ("source", "target")]
+    given = [position(header, columns.get(role, ())) for role in ("source", "target")]
     source, target = (usual[side] if at is None else at for side, at in enumerate(given))
     return None if source is None or target is None else (source, target)
 
@@ -131,18 +131,22 @@ def _refuse_matrix(grid: Grid, rows: list[Row]) -> None:
 
 
 def _given_ends(table: Table, reading: Reading) -> Ends | None:
-    columns = dict(reading.columns)
-    for role in columns.keys() & {"source", "target"}:
-        if table.column(name := columns[role]) is None and name in map(str, range(1, len(table.header) + 1)):
-            columns[role] = table.header[int(name) - 1]
+    numbered = {str(number): name for number, name in enumerate(table.header, 1)}
+    columns = {}
+    for role in sorted(reading.columns.keys() & {"source", "target"}):
+        given = reading.columns[role]
+        columns[role] = [numbered.get(name, name) if table.column(name) is None else name for name in given]
+        reading.found.update(
+            (role, name)
+            for name, heading in zip(given, columns[role], strict=True)
+            if table.column(heading) is not None
+        )
     ends = named_ends(table.header, columns)
-    for role in sorted(columns.keys() & {"source", "target"}):
-        if table.column(columns[role]) is not None:
-            reading.found.add(role)
-        elif not ends:
-            hint = suggestion(columns[role], table.header) or f" The columns are {listing(table.header, 12)}."
-            raise InputError(f"{table.path}: There is no column {columns[role]!r}.{hint}")
-    if not ends and columns.keys() & {"source", "target"}:
+    for names in columns.values():
+        if names and not ends and table.column(*names) is None:
+            hint = suggestion(names[0], table.header) or f" The columns are {listing(table.header, 12)}."
+            raise InputError(f"{table.path}: There is no column {names[0]!r}.{hint}")
+    if columns and not ends:
         raise InputError(f"{table.path}: Only one end's column is given. {_NAME_THEM}")
     return ends
 

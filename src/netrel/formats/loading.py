@@ -15,6 +15,7 @@ from netrel.formats.renaming import rename, require_all_found
 from netrel.formats.source import FilePath, read_source
 from netrel.garbage import no_collection
 from netrel.origin import Origin
+from netrel.vocabulary import one_line
 
 # Each is imported only when a file needs it.
 _READERS = {
@@ -33,7 +34,7 @@ def load(
     graph: str | int | None = None,
     link_table: FilePath | Sequence[FilePath] = (),
     node_table: FilePath | Sequence[FilePath] = (),
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
     units: Mapping[str, str] | None = None,
     header: bool | None = None,
     as_listed: bool = False,
@@ -58,9 +59,10 @@ def load(
     link_table, node_table : path or list of paths
         Tables whose rows add values to the links or nodes that they name, replacing the file's.
     columns : dict, optional
-        The column or attribute to use for each of our names, such as {"mttr": "Duration"}.
+        The column or attribute to use for each of our names, such as {"mttr": "Duration"}; a list of them
+        where the tables differ.
     units : dict, optional
-        The unit of bare numbers, such as {"failure_rate": "/y"}.
+        The unit of bare numbers whose heading states none, such as {"failure_rate": "/y"}.
     header : bool, optional
         Whether the first row of a link table names its columns.
     as_listed : bool
@@ -130,7 +132,7 @@ def _read(path: FilePath, reading: Reading) -> Draft:
 def _keep_largest_component(network: nx.MultiGraph, draft: Draft) -> None:
     largest: set[str] = max(nx.connected_components(network), key=len, default=set())
     if apart := [node for node in network if node not in largest]:
-        names = listing(network.nodes[node].get("label", node) for node in apart)
+        names = listing(one_line(network.nodes[node].get("label", node)) for node in apart)
         draft.note(
             f"The largest component has {len(largest):,} of {len(network):,} nodes. Left out: {names}."
         )

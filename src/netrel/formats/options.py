@@ -1,12 +1,14 @@
 """The caller's say in how a file is read."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from netrel.errors import InputError, suggestion
 from netrel.vocabulary import NAMES, NUMERIC, canonical, squeezed
 
 ROLES = ("source", "target", "id")  # the columns that say which link or node a row is about
+
+Columns = Mapping[str, Sequence[str]]
 
 
 @dataclass
@@ -15,38 +17,57 @@ class Reading:
 
     directed: bool | None = None
     graph: str | int | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Columns = field(default_factory=dict)  # each table may have its own name for one of ours
     units: Mapping[str, str] = field(default_factory=dict)
     header: bool | None = None
     as_listed: bool = False
     encoding: str | None = None
     decimal: str | None = None
     separator: str | None = None
-    found: set[str] = field(default_factory=set)  # the mappings that have met a column
+    found: set[tuple[str, str]] = field(default_factory=set)  # the mappings that have met a column
     seen: dict[str, None] = field(default_factory=dict)  # the columns met, for suggestions
+    measured: dict[str, list[str]] = field(default_factory=dict)  # the columns that each of `units` has met
 
     def __post_init__(self) -> None:
-        self.columns = _by_our_names("columns", self.columns, (*ROLES, *NAMES))
-        self.units = _by_our_names("units", self.units, NUMERIC)
+        self.columns = {
+            our: [str(name).strip() for name in (names if isinstance(names, list | tuple) else [names])]
+            for our, names in _by_our_names("columns", self.columns, (*ROLES, *NAMES)).items()
+        }
+        self.units = {
+            our: str(unit).strip() for our, unit in _by_our_names("units", self.units, NUMERIC).items()
+        }
         self.separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(str(self.separator), self.separator)
         if self.separator is not None and (len(str(self.separator)) != 1 or self.separator in '"\r\n'):
             raise InputError(f"separator is {self.separator!r}. Give one character, 'tab' or 'space'.")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal is {self.decimal!r}. Give '.' or ','.")
 
+    def takes(self, our: str, heading: str) -> bool:
+        """Whether the caller gave this heading, or its number, for one of our names. If so, that is noted."""
+        met = {
+            (our, name)
+            for name in self.columns.get(our, ())
+            if name and squeezed(heading) in (squeezed(name), f"column{name}")
+        }
+        self.found |= met
+        return bool(met)
 
-def _by_our_names(keyword: str, given: object, allowed: tuple[str, ...]) -> dict[str, str]:
+
+def _by_our_names(keyword: str, given: object, allowed: tuple[str, ...]) -> dict[str, object]:
     if not isinstance(given, Mapping):
         raise InputError(
             f"{keyword} is {given!r}. Give a dict whose keys are netrel's names, such as 'mttr'."
         )
-    found: dict[str, str] = {}
+    found: dict[str, object] = {}
     for written, value in given.items():
         name = canonical(written) or squeezed(written)
         if name not in allowed:
             hint = suggestion(written, allowed) or f" Put one of these first: {', '.join(allowed)}."
-            raise InputError(f"{written!r} in {written}={value} is not a name that {keyword} takes.{hint}")
+            other = str(value[0] if isinstance(value, list) and value else value)
+            if (canonical(other) or squeezed(other)) in allowed:
+                hint = f" Put netrel's name first: {other}={written}."
+            raise InputError(f"{written!r} in {written}={other} is not a name that {keyword} takes.{hint}")
         if name in found:
             raise InputError(f"{name} is given twice in {keyword}. Keep one.")
-        found[name] = str(value).strip()
+        found[name] = value
     return found

@@ -5,17 +5,16 @@ from collections.abc import Sequence
 from netrel.errors import InputError, listing, suggestion
 from netrel.formats.attributes import DECIMAL, Attributes, put
 from netrel.formats.draft import Draft
-from netrel.formats.headings import UNIT, measured, plain_unit, unit_in
+from netrel.formats.headings import measured, plain_unit, suits, unit_in
 from netrel.formats.options import ROLES, Reading
-from netrel.vocabulary import SET_ASIDE, canonical, squeezed
+from netrel.vocabulary import REPAIRS, SET_ASIDE, canonical
+
+_DIMENSIONED = ("mtbf", "failure_rate", *REPAIRS, "length_km", "service_time", "service_sd")
 
 
 def chosen_for(name: str, reading: Reading) -> str | None:
     """The attribute of ours that the caller takes a column or attribute for."""
-    for our, theirs in reading.columns.items():
-        if our not in ROLES and theirs and squeezed(name) in (squeezed(theirs), f"column{theirs}"):
-            return our
-    return None
+    return next((our for our in reading.columns if our not in ROLES and reading.takes(our, name)), None)
 
 
 def rename(draft: Draft, records: Sequence[Attributes], reading: Reading, header: Sequence[str] = ()) -> None:
@@ -25,21 +24,19 @@ def rename(draft: Draft, records: Sequence[Attributes], reading: Reading, header
     names = dict.fromkeys(header or (name for data in records for name in data))
     reading.seen.update(names)
     chosen = {name: our for name in names if (our := chosen_for(name, reading))}
-    displaced = {*chosen.values(), *(our for our, theirs in reading.columns.items() if not theirs)}
+    displaced = {*chosen.values(), *(our for our, theirs in reading.columns.items() if "" in theirs)}
     moves: dict[str, tuple[str, str]] = {}
     for name in names:
-        our, unit = (header and measured(name)) or (canonical(name), "")
+        our, stated = (header and measured(name)) or (canonical(name), "")
         if name in chosen:
-            our, unit = chosen[name], unit_in(name)[1] if UNIT.fullmatch(unit_in(name)[1]) else unit
+            our, stated = chosen[name], unit_in(name)[1]
+            stated = stated if our in _DIMENSIONED or suits(our, stated) else ""
         elif our in displaced:
             moves[name] = SET_ASIDE + name, ""
-            reading.found.add(our or "")
+            reading.found.add((our or "", ""))
             continue
         if our:
-            reading.found.update([our] if name in chosen else [], [f"unit of {our}"])
-            if unit and our not in reading.units:
-                draft.note(f"{name!r} is read as {our} in {unit}. --unit {our}=UNIT overrides that.")
-            unit = plain_unit(reading.units.get(our, unit))
+            unit = _unit(draft, records, name, our, stated, reading)
             if unit or our != canonical(name):
                 moves[name] = our, unit
     for data in records if moves else ():
@@ -47,6 +44,33 @@ def rename(draft: Draft, records: Sequence[Attributes], reading: Reading, header
             our, unit = moves[name]
             put(data, our, f"{value} {unit}" if unit and DECIMAL.fullmatch(str(value)) else value)
     _warn_of_fractions(draft, records, moves)
+
+
+def _unit(
+    draft: Draft, records: Sequence[Attributes], name: str, our: str, stated: str, reading: Reading
+) -> str:
+    """The unit of a column's bare numbers. Its heading comes first, since `units` speaks of all tables."""
+    known = suits(our, stated)
+    if our not in reading.units:
+        if stated and not known and any(DECIMAL.fullmatch(str(data.get(name))) for data in records):
+            raise draft.error(
+                0,
+                f"In {name!r}, {stated!r} is no unit of {our} that netrel knows. Write one such as (h), (y), "
+                f"(/y), (km) or (%) in the heading, or give --unit {our}=UNIT.",
+            )
+        return stated
+    given, met = plain_unit(reading.units[our]), reading.measured.setdefault(our, [])
+    if known and given:
+        if given != stated:
+            draft.note(f"{draft.place()}: {name!r} keeps its own unit, whatever --unit {our}={given} says.")
+        return stated
+    met.append(f"{name!r} in {draft.place()}")
+    if len(met) == 2:
+        draft.note(
+            f"--unit {our}={given} holds for both {' and '.join(met)}. "
+            "If they differ, write each unit in its heading, as in 'MTBF (h)'."
+        )
+    return given
 
 
 def _warn_of_fractions(
@@ -63,12 +87,12 @@ def _warn_of_fractions(
 
 def require_all_found(path: str, reading: Reading) -> None:
     """A mapping that met nothing is a mistake."""
-    for our, theirs in reading.columns.items():
-        if our not in reading.found:
+    for our, theirs in ((our, name) for our, names in reading.columns.items() for name in names):
+        if (our, theirs) not in reading.found:
             hint = suggestion(theirs, reading.seen) or f" There are: {listing(reading.seen, 15) or 'none'}."
             raise InputError(f"{path}: No column or attribute {theirs or our!r} was found for {our}.{hint}")
     for our in reading.units:
-        if f"unit of {our}" not in reading.found:
+        if our not in reading.measured:
             raise InputError(
                 f"{path}: A unit is given for {our}, which nothing has. Add --column {our}=NAME."
             )

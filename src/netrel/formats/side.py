@@ -1,6 +1,6 @@
 """Side tables, which add values to the links or nodes of a topology."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import TypeVar
@@ -12,10 +12,10 @@ from netrel.formats.grid import Grid, IsHeader, Row
 from netrel.formats.headings import END_LABELS, LABELS, LINK_IDS, NODE_IDS, end_columns, position
 from netrel.formats.layout import named_ends
 from netrel.formats.options import Reading
-from netrel.formats.rows import Table, below, find_header, read_grid
+from netrel.formats.rows import Table, below, find_header, first_full_row, read_grid
 from netrel.formats.source import FilePath
 from netrel.formats.table import id_column, tidy, values_of
-from netrel.vocabulary import CHANCES, REPAIRS, canonical
+from netrel.vocabulary import CHANCES, REPAIRS, canonical, first_line
 
 T = TypeVar("T", bound=Hashable)
 
@@ -26,12 +26,12 @@ _REPLACES |= dict.fromkeys(CHANCES[2:], CHANCES) | dict.fromkeys(REPAIRS, REPAIR
 
 def add_node_table(draft: Draft, path: FilePath, reading: Reading) -> None:
     """Give nodes the values on the rows that name them, by id or label."""
-    names = (reading.columns.get("id") or "id", *NODE_IDS, *LABELS)
+    names = (*reading.columns.get("id", ()), *NODE_IDS, *LABELS)
 
     def is_header(cells: list[str]) -> bool:
         return position(cells, names) is not None and sum(map(bool, cells)) > 1 and not end_columns(cells)
 
-    grid, table = _read(path, is_header, reading, "a column id, node or name")
+    grid, table = _read(path, is_header, reading, "a column that names the node", "--column id=NAME")
     at = id_column(table, reading, (*NODE_IDS, *LABELS)) or 0
     by_id, by_label = _node_indexes(draft)
     indexes = [by_id, by_label] if table.column("id") == at else [by_label, by_id]
@@ -57,17 +57,17 @@ def add_node_table(draft: Draft, path: FilePath, reading: Reading) -> None:
 
 def add_link_table(draft: Draft, path: FilePath, reading: Reading) -> None:
     """Give links the values on the rows that name them, by id, label or ends."""
-    names = (reading.columns.get("id") or "id", *LINK_IDS, *LABELS[:2])
+    names = (*reading.columns.get("id", ()), *LINK_IDS, *LABELS[:2])
 
     def is_header(cells: list[str]) -> bool:
         named = position(cells, names) is not None and sum(map(bool, cells)) > 1
         return named or bool(named_ends(cells, reading.columns))
 
-    grid, table = _read(path, is_header, reading, "the columns source and target, or a column id")
+    flags = "--column source=NAME --column target=NAME, or --column id=NAME"
+    grid, table = _read(path, is_header, reading, "the columns that name a link's ends, or its id", flags)
     ends = named_ends(table.header, reading.columns) or ()
-    reading.found.update(
-        role for role in ("source", "target") if table.column(reading.columns.get(role, "")) in ends
-    )
+    for role, at in zip(("source", "target"), ends, strict=False):
+        reading.takes(role, table.header[at])
     finder = _LinkFinder(draft, table, ends, id_column(table, reading, (*LINK_IDS, *LABELS[:2]), ends))
     links = [finder.find(row) for row in table.rows]
     naming = {*ends, finder.ids, *map(table.column, END_LABELS)}
@@ -98,6 +98,9 @@ class _LinkFinder:
         # A table that has ends may number its rows in a way of its own.
         known = ids is not None and any(self._by_name(row.cells[ids]) for row in table.rows)
         self.ids = ids if known or not ends else None
+        self.labels = [table.column(name) for name in END_LABELS]
+        self.turns: Counter[tuple[int, ...]] = Counter()
+        self.rows_between = Counter(self._pair(row) for row in table.rows)
 
     def find(self, row: Row) -> Link:
         """The one link that a row names."""
@@ -105,16 +108,44 @@ class _LinkFinder:
         ends = [row.cells[at] for at in self.ends]
         found = self._by_name(name)
         if any(ends):
+            self._check_labels(row, ends)
             joining = self._by_ends(row.line, ends)
             if found and joining and set(found).isdisjoint(joining):
                 raise InputError(
                     f"{self.table.place(row.line)}The link {name!r} does not join {' and '.join(ends)}. "
                     "Correct the row."
                 )
-            found = [at for at in joining if at in found or not name]
+            found = [at for at in joining if at in found] if name else self._in_turn(row, joining)
         what = f"link {name!r}" if name or not ends else f"link {'-'.join(ends)}"
         ids = {self._id(at): at for at in found}
         return self.links[ids[_only(self.table, row.line, what, list(ids), name, self.named[0])]]
+
+    def _pair(self, row: Row) -> frozenset[str]:
+        return frozenset(tidy(row.cells[at]).casefold() for at in self.ends)
+
+    def _in_turn(self, row: Row, parallel: list[int]) -> list[int]:
+        """Where parallel links are alike and each has a row, it does not matter which takes which."""
+        turn = self.turns[tuple(parallel)]
+        if self.rows_between[self._pair(row)] != len(parallel) or turn >= len(parallel):
+            return parallel
+        if not turn and any(self.links[at].data != self.links[parallel[0]].data for at in parallel):
+            return parallel
+        self.turns[tuple(parallel)] += 1
+        return [parallel[turn]]
+
+    def _check_labels(self, row: Row, ends: list[str]) -> None:
+        """yEd renumbers its ids, after which those in a table from `convert` name other nodes."""
+        by_id, by_label = self.nodes
+        for end, at in zip(ends, self.labels, strict=True):
+            if at is None or at in self.ends:
+                continue
+            named, labelled = _look_up(by_id, end), _look_up(by_label, row.cells[at])
+            if named and labelled and set(named).isdisjoint(labelled):
+                raise InputError(
+                    f"{self.table.place(row.line)}In the topology, {tidy(row.cells[at])!r} is the node "
+                    f"{labelled[0]!r}, not {end!r}. If the ids have changed, delete the columns id, source "
+                    "and target: the labels then name the links."
+                )
 
     def _id(self, at: int) -> str:
         link = self.links[at]
@@ -146,13 +177,17 @@ def _ids_of(link: Link) -> set[object]:
     } - {None}
 
 
-def _read(path: FilePath, is_header: IsHeader, reading: Reading, needed: str) -> tuple[Grid, Table]:
+def _read(
+    path: FilePath, is_header: IsHeader, reading: Reading, needed: str, flags: str
+) -> tuple[Grid, Table]:
     grid = read_grid(path, is_header, reading.encoding)
     at = find_header(grid, lambda cells: bool(named_ends(cells, reading.columns)) and is_header(cells))
     at = find_header(grid, is_header) if at is None else at
     if at is None:
+        top = listing(map(repr, filter(None, grid.rows[first_full_row(grid)].cells)), 12)
         raise InputError(
-            f"{grid.path}: The table needs a header with {needed}, and values. --column maps other names."
+            f"{grid.path}: The table needs a header with {needed}, and values. It has {top}. "
+            f"Choose among them with {flags}."
         )
     return grid, below(grid, at)
 
@@ -171,8 +206,9 @@ def _look_up(index: dict[str, list[T]], name: str) -> list[T]:
 
 
 def _node_indexes(draft: Draft) -> list[dict[str, list[str]]]:
-    labels = ((data[key], node) for node, data in draft.nodes.items() for key in spelled(data, "label")[:1])
-    return [_index((node, node) for node in draft.nodes), _index(labels)]
+    labels = [(data[key], node) for node, data in draft.nodes.items() for key in spelled(data, "label")[:1]]
+    by_label = _index((first_line(label), node) for label, node in labels) | _index(labels)
+    return [_index((node, node) for node in draft.nodes), by_label]
 
 
 def _only(table: Table, line: int, what: str, found: list[str], name: str, known: Iterable[str]) -> str:

@@ -67,10 +67,9 @@ def id_column(
     table: Table, reading: Reading, usual: tuple[str, ...], taken: Collection[int] = ()
 ) -> int | None:
     """The column that names the element on each row."""
-    given = reading.columns.get("id", "")
-    if given and (at := table.column(given, f"column{given}")) is not None:
-        reading.found.add("id")
-        return at
+    for column, name in enumerate(table.header):
+        if reading.takes("id", name):
+            return column
     at = table.column(*usual)
     return None if at in taken else at
 

@@ -22,9 +22,10 @@ from netrel.model.quantities import Parameter
 Terminals = Iterable[Hashable] | None  # node keys or labels, "all", or None for the nodes marked so
 
 _REMEDIES = {
-    "p": "Give each a reliability, or set p or q for them all (-p 0.999).",
+    "p": "Give each a reliability or an mtbf and mttr, or set p or q for them all (-p 0.999).",
     "time": "Set time (--time '24 h').",
-    "repair_time": "Give each an mttr or a repair_rate, or set repair_time for all (--repair-time '4 h').",
+    "repair_time": "Give each an mttr or a repair_rate (--column mttr=NAME uses a column of another name), "
+    "or set repair_time for all (--repair-time '4 h').",
 }
 
 
@@ -194,12 +195,18 @@ class Model:
         remedy = _REMEDIES.get(name, f"Set it (--set {name}=VALUE, or values={{{name!r}: VALUE}}).")
         if name == "p" and "cuts_per_km_year" in self._given:
             remedy = f"They have no length_km, and their ends have no distinct coordinates. {remedy}"
+        if name == "p" and self.place and self._lie_apart(terms):
+            remedy += " They are apart from the rest, as a legend is: --largest-component leaves them out."
         start = self.place_of(self.elements[terms[0]])
         who = f"{start} needs" if len(terms) == 1 else f"{start} and {len(terms) - 1:,} more"
         if len(terms) > 1:
             who += f" ({self._listed(terms[1:])}) need"
         needed = f" for the measure {self.settings.measure!r}" if name in ("time", "repair_time") else ""
         return MissingValueError(f"{who} a value for {name}{needed}. {remedy}")
+
+    def _lie_apart(self, terms: list[Term]) -> bool:
+        largest = max(nx.connected_components(self.graph.to_undirected(as_view=True)), key=len)
+        return all(term < len(self.links) and self.elements[term].key[0] not in largest for term in terms)
 
     def _listed(self, terms: list[Term]) -> str:
         return ", ".join(map(self.name, terms if len(terms) <= 5 else terms[:4])) + ", ..." * (len(terms) > 5)

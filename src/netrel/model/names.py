@@ -9,14 +9,18 @@ import networkx as nx
 
 from netrel.errors import InputError, listing, suggestion
 from netrel.origin import origin_of
-from netrel.vocabulary import canonical
+from netrel.vocabulary import canonical, first_line, one_line
 
 LinkKey = tuple[Hashable, Hashable, Hashable]
 
 
-def _label(data: dict[Hashable, Any]) -> str:
+def _written(data: dict[Hashable, Any]) -> object:
     labels = (raw for name, raw in data.items() if canonical(name) == "label" and raw is not None)
-    return " ".join(str(data.get("label") or next(labels, "")).split())
+    return data.get("label") or next(labels, "")
+
+
+def _label(data: dict[Hashable, Any]) -> str:
+    return one_line(_written(data))
 
 
 class Names:
@@ -41,22 +45,29 @@ class Names:
         return label if len(self._labelled[label]) == 1 else f"{label} ({node})"
 
     def of_link(self, link: LinkKey) -> str:
-        """Its ends, as in 'A-B', with its key added if it has parallel links."""
+        """Its ends, as in 'A-B' or 'sw-1 - sw-2', with its key added if it has parallel links."""
         u, v, key = link
-        ends = f"{self.of_node(u)}{'->' if self.graph.is_directed() else '-'}{self.of_node(v)}"
+        a, b, mark = self.of_node(u), self.of_node(v), "->" if self.graph.is_directed() else "-"
+        ends = f"{a} {mark} {b}" if "-" in a + b else a + mark + b
         return f"{ends} [{key}]" if self.graph.number_of_edges(u, v) > 1 else ends
 
     def node(self, name: object, role: str = "terminal") -> Hashable:
-        """The node with this key, else the one with this label."""
+        """The node with this key, else the one with this label, or with this first line in its label."""
         for key in (name, str(name)):
             if key in self.graph:
                 return key
-        matches = self._labelled.get(" ".join(str(name).split()), [])
+        matches = self._labelled.get(one_line(name)) or [
+            node for node, data in self.graph.nodes(data=True) if first_line(_written(data)) == name != ""
+        ]
         if len(matches) > 1:
             raise InputError(
                 f"{self.place}{role} {name!r} is ambiguous: it is the label of the nodes "
                 f"{listing(map(repr, matches), 10)}. Give one of these ids."
             )
+        if not matches and (held := origin_of(self.graph).groups.get(one_line(name))):
+            inside = listing((self.of_node(node) for node in held if node in self.graph), 8)
+            choice = f"Name a node in it: {inside}." if inside else "Name a node in it."
+            raise InputError(f"{self.place}{role} {name!r} is a group, not a node. {choice}")
         if not matches:
             hint = suggestion(name, self._labelled) or f" The nodes are {listing(self._labelled, 8)}."
             raise InputError(f"{self.place}{role} {name!r} is not the id or label of any node.{hint}")

@@ -123,5 +123,7 @@ def _parse(text: str, kind: Kind) -> Value:
             raise InputError(f", with the unknown unit {match[2][:20]!r}. {remedy}")
         value *= kind.units[unit]
     if not kind.allows(value) or abs(value) > _LARGEST:
-        raise InputError(f", which is out of range. Give {kind.wanted}.")
+        percent = "%" in kind.units and not unit and 1 < value <= 100
+        hint = f" If it is a percentage, write {text}%." if percent else ""
+        raise InputError(f", which is out of range. Give {kind.wanted}.{hint}")
     return value

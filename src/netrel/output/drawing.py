@@ -171,7 +171,9 @@ class _Drawing:
 
     def _label(self) -> None:
         model, terminals = self.model, self.findings.terminals
-        labeller = Labeller(self.axes, self.points, self.radius, self.curves.reshape(-1, 2))
+        # A name must not slip between two points of a long link.
+        along = np.linspace(self.curves[:, :-1], self.curves[:, 1:], 6 if len(self.curves) < 300 else 1)
+        labeller = Labeller(self.axes, self.points, self.radius, along.reshape(-1, 2))
         terms = {element[:2]: term for term, element in enumerate(model.elements)}
         top = [self._spot(terms[row.kind, row.element]) for row in most_critical(self.findings)]
         bold = terminals if len(terminals) <= NUMBERED and len(terminals) < len(self.points) else []
