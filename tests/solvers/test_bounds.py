@@ -9,8 +9,9 @@ from oracle import enumerated, random_case
 import netrel
 from netrel.model.model import Model
 from netrel.model.parameters import Settings
+from netrel.solvers import excerpts
 from netrel.solvers.bounds import in_series
-from netrel.solvers.elimination import lanes
+from netrel.solvers.elimination import lanes, narrowing
 from netrel.solvers.elimination.run import AllDroppedError
 from netrel.solvers.limits import Limits
 from netrel.solvers.parts import Parts, Solution
@@ -43,6 +44,53 @@ def test_bounds_hold_the_enumerated_value_at_any_threshold(groups):
             routes = [route_bounds(core.network, solution.values, 0) for core in parts.cores]
             assert holds(in_series([solution.bounds.at(solution.values[parts.term]), *routes], 1000), truth)
     assert informative > 30
+
+
+def test_excerpts_bracket_the_enumerated_value(monkeypatch):
+    monkeypatch.setattr(excerpts, "_ROUTES", (1, 2, 3))
+    monkeypatch.setattr(excerpts, "_LARGEST", 1)
+    limits, informative = Limits(method="elimination"), 0
+    for seed in range(300):
+        graph, terminals = random_case(seed, groups=seed % 2, extremes=seed % 3 == 0)
+        model, budget = Model(graph, Settings()), limits.start()
+        solution = Solution(Parts(model.network(terminals), limits, budget), model.chances(), budget)
+        for core in solution.cores:
+            solution._narrow_by_excerpts(core, 1e-9)
+        if solution.cores:
+            assert holds(solution.bounds, enumerated(graph, terminals))
+            informative += 1e-9 < solution.bounds.width < 0.2
+    assert informative > 5
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_excerpts_bracket_the_exact_value_of_larger_networks(monkeypatch, seed):
+    graph = nx.MultiGraph(nx.random_regular_graph(3, 32, seed))
+    for at, (u, v) in enumerate(list(graph.edges())[::7]):
+        graph.add_edge(u, v, risk_groups=f"g{at % 3}")
+    question = graph, [0, 1, 2][: 2 + seed % 2]
+    options = {"q": 0.02, "node_q": 0.002, "values": {f"g{at}": 0.99 for at in range(3)}}
+    truth = netrel.reliability(*question, rtol=0, **options).unreliability
+    monkeypatch.setattr(excerpts, "_ROUTES", (2, 4, 8))
+    monkeypatch.setattr(excerpts, "_LARGEST", 0.95)
+    monkeypatch.setattr(narrowing, "_WIDE", 0)
+    monkeypatch.setattr(narrowing.Narrowing, "solve_if_cheap", lambda *_: False)
+    found = []
+    monkeypatch.setattr(excerpts, "_bracket", lambda *a, f=excerpts._bracket: found.append(a) or f(*a))
+    low, high = netrel.reliability(*question, rtol=0.05, **options).unreliability_bounds
+    assert found
+    assert low <= truth <= high <= 1.05 * low
+
+
+def test_a_network_of_any_width_is_bounded_between_two_terminals():
+    graph = nx.barabasi_albert_graph(3000, 2, seed=1)
+    result = netrel.reliability(graph, [2998, 2999], q=0.001)
+    assert (result.guarantee, result.converged) == ("bounded", True)
+    assert result.unreliability == pytest.approx(2e-6, rel=0.01)  # each terminal has two links
+
+
+def test_the_cheap_lower_bound_counts_every_terminal():
+    result = netrel.reliability(nx.hypercube_graph(7), "all", q=0.001)
+    assert result.unreliability_bounds[0] == pytest.approx(128e-21, rel=1e-9, abs=0)
 
 
 def test_a_wide_grid_is_bounded_to_the_default_tolerance():

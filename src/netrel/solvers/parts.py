@@ -1,6 +1,7 @@
 """A network taken apart: a circuit for what reduction and factoring settle, and cores for elimination."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from netrel.errors import InputError, TooHardError
@@ -14,10 +15,11 @@ from netrel.solvers.limits import Budget, Limits
 from netrel.solvers.reduce import reduce
 
 if TYPE_CHECKING:
-    from netrel.solvers.elimination.narrowing import Core
+    from netrel.solvers.elimination.narrowing import Core, Narrowing
 
 _SMALL = 11  # pivots deep, about; up to this, factoring is done before numba could be loaded
 _LONGEST_FACTORING = 10  # seconds that one-way links get before an estimate is preferred
+_FOR_EXCERPTS = 0.3  # of the time left
 _INPUT_ROUNDINGS = 20  # behind the chance of one element
 
 
@@ -70,7 +72,7 @@ class Solution:
     def __init__(
         self, parts: Parts, chances: Sequence[Chance], budget: Budget, recorded: bool = False
     ) -> None:
-        self.parts, self.limits = parts, parts.limits
+        self.parts, self.limits, self.budget = parts, parts.limits, budget
         self.values = parts.circuit.evaluate(chances)
         self.cores: list[Any] = []  # Narrowing, or Recorded; importing either would load numba
         if parts.cores:
@@ -81,11 +83,17 @@ class Solution:
             self.cores = [kind(core, self.values, budget) for core in parts.cores]
 
     @property
+    def roundings(self) -> int:
+        """At most how many lie behind the parts that are exact."""
+        circuit = self.parts.circuit
+        in_cores = sum(core.roundings + 3 for core in self.cores)
+        return 4 * len(circuit.gates) + _INPUT_ROUNDINGS * circuit.elements + in_cores
+
+    @property
     def bounds(self) -> Bounds:
         """Of the whole network."""
-        roundings = 4 * len(self.parts.circuit.gates) + _INPUT_ROUNDINGS * self.parts.circuit.elements
         settled = Bounds.at(self.values[self.parts.term])
-        return in_series([settled, *(core.bounds for core in self.cores)], roundings)
+        return in_series([settled, *(core.bounds for core in self.cores)], self.roundings)
 
     @property
     def converged(self) -> bool:
@@ -110,12 +118,41 @@ class Solution:
                 / len(loose)
                 / max(weight, 1e-300)
             )
+            if widest.wants_excerpts(width):
+                self._narrow_by_excerpts(widest, width)
+                continue
             if may_give_up and any(core.is_hopeless(width) for core in loose):
                 return False
             if widest.stuck:
                 break
             widest.narrow(width)
         return True
+
+    def _narrow_by_excerpts(self, core: "Narrowing", width: float) -> None:
+        """Solve ever larger excerpts of a core, for as long as that pays."""
+        from netrel.solvers.excerpts import excerpts
+
+        core.may_excerpt, budget = False, self.budget.share(_FOR_EXCERPTS)
+        for pair in excerpts(core.core.network, self.values):
+            before = core.bounds.width
+            # No excerpt is solved more finely than its own gap is likely to be.
+            limits = replace(self.limits, rtol=self.limits.rtol / 4, atol=max(width / 4, before * 1e-7))
+            try:
+                without, merged = (self._of_excerpt(network, limits, budget) for network in pair)
+            except TooHardError:
+                return
+            core.bounds = core.bounds.within(Bounds(without.worst, merged.value, merged.best))
+            if not width < core.bounds.width < 0.9 * before:
+                return
+
+    def _of_excerpt(self, network: Network, limits: Limits, budget: Budget) -> Bounds:
+        budget.check()
+        solution = Solution(Parts(network, limits, budget), self.values, budget)
+        for core in solution.cores:
+            core.may_excerpt = False
+        if not solution.narrow(may_give_up=True):
+            raise TooHardError
+        return solution.bounds.widened(solution.roundings)
 
 
 def explained(error: TooHardError, limits: Limits) -> TooHardError:

@@ -11,17 +11,28 @@ from netrel.solvers.bounds import Bounds
 
 _MOST_TERMINALS = 16  # each costs a few shortest-path searches
 _MOST_ROUTES = 40
+_TINY = 1e-150  # products of two such numbers lose digits
 
 
 def cut_bounds(core: Network, chances: Sequence[Chance]) -> Bounds:
-    """The core fails if all the links of one terminal do."""
+    """The core fails if all the links of any one terminal, its star, do.
+
+    If N stars are down, the chance that N > 0 is at least E[N]^2 / E[N^2] (Chung and Erdos).
+    """
     stars = dict.fromkeys(core.terminals, Chance(0.0, 1.0))
-    for link in core.links:
-        for end in link[:2]:
-            if end in stars:
-                stars[end] = parallel(stars[end], chances[link.term])
-    weakest = max(stars.values(), key=lambda star: star.fails)
-    return Bounds(Chance(0.0, 1.0), weakest, weakest).widened(3 * len(core.links))
+    shared: dict[tuple[int, int], float] = defaultdict(lambda: 1.0)  # all links between two terminals fail
+    for u, v, term, *_ in core.links:
+        for end in {u, v} & stars.keys():
+            stars[end] = parallel(stars[end], chances[term])
+        if u in stars and v in stars:
+            shared[min(u, v), max(u, v)] *= chances[term].fails
+    best = max(stars.values(), key=lambda star: star.fails)
+    if best.fails > _TINY:
+        mean = sum(star.fails for star in stars.values())
+        both = sum(stars[u].fails / q * stars[v].fails for (u, v), q in shared.items() if q > 0)
+        some = mean / (1 + mean + 2 * both / mean)
+        best = Chance(1 - some, some) if best.fails < some < 0.5 else best
+    return Bounds(Chance(0.0, 1.0), best, best).widened(12 * len(core.links))
 
 
 def route_bounds(core: Network, chances: Sequence[Chance], enough: float) -> Bounds:

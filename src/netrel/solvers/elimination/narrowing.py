@@ -27,6 +27,9 @@ _EVIDENCE = 2e6  # pairs in a round, from which its trend is trusted
 _LIGHT = 500  # pairs for each leaf, below which the steps cost more than their pairs
 _GROWTH = 0.35  # work grows as the threshold to about minus this power
 _ALL_LOST = 30  # a first round that drops everything this many times over needs no second
+_FEW_TERMINALS = 16  # these three say where excerpts are worth a try
+_WIDE = 40
+_RARE = 0.03
 _USEFUL = 0.05  # bounds wider than this part of min(R, Q) say less than an estimate would
 
 
@@ -87,6 +90,8 @@ class Narrowing:
         self.bounds = cut_bounds(core.network, chances)
         self.stuck = False
         self._rounds: list[_Round] = []
+        self.roundings = 0  # behind an exact answer; bounds allow for their own
+        self.may_excerpt = self.uses_routes and len(core.network.terminals) <= _FEW_TERMINALS
         self._exact_failed, self._routes_tried = False, not self.uses_routes
 
     def run(self, plan: Plan, threshold: float, most_pairs: float) -> Outcome:
@@ -96,6 +101,7 @@ class Narrowing:
     def _concluded(self, outcome: Outcome, threshold: float) -> Outcome:
         if threshold == 0:
             self.bounds = Bounds.at(Chance(outcome.connected, outcome.failed))
+            self.roundings = outcome.operations
         else:
             self.bounds = self.bounds.within(Bounds.of(*outcome[:3], outcome.operations))
         return outcome
@@ -115,9 +121,27 @@ class Narrowing:
                 self._exact_failed = True
         return self.bounds.is_exact
 
+    def wants_excerpts(self, width: float) -> bool:
+        """Whether the next step should be to solve parts of the core (excerpts.py) in place of all of it."""
+        if not self.may_excerpt or self.budget.remaining <= 0 or self._wants_routes(width):
+            return False
+        if self._rare > _RARE:
+            return False
+        plan = self.core.bounded_plan
+        return plan is None or plan.width > _WIDE or any(done.pairs > _EVIDENCE for done in self._rounds)
+
+    def _wants_routes(self, width: float) -> bool:
+        return not self._routes_tried and self.bounds.best.fails < width
+
+    @cached_property
+    def _rare(self) -> float:
+        """A typical probability of the less likely state."""
+        rarer = self.table[:, :SURE].min(axis=1)
+        return max(float(np.quantile(rarer[rarer > 0], 0.75)), 1e-30) if rarer.any() else 0.1
+
     def narrow(self, width: float) -> None:
         """One step towards bounds `width` apart. Sets `stuck` when the limits allow no further step."""
-        if not self._routes_tried and self.bounds.best.fails < width:
+        if self._wants_routes(width):
             self._add_routes(width)
             return
         threshold = self._next_threshold(width)
@@ -182,8 +206,7 @@ class Narrowing:
 
     def _next_threshold(self, width: float) -> float | None:
         """Each round allows for one or two more failures at once, or for just enough to reach `width`."""
-        rarer = self.table[:, :SURE].min(axis=1)
-        rare = max(float(np.quantile(rarer[rarer > 0], 0.75)), 1e-30) if rarer.any() else 0.1
+        rare = self._rare
         if not self._rounds:
             return min(max(0.3 * rare**4, 1e-3 * width), 1e-5)
         last = self._rounds[-1]
