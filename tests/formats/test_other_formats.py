@@ -176,3 +176,14 @@ def test_graphml_needs_no_other_reader(files):
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout.split()
     assert {"openpyxl", "netrel.formats.table", "netrel.formats.gml"}.isdisjoint(loaded)
+
+
+def test_a_loaded_graph_is_as_networkx_would_build_it(files):
+    expected = nx.MultiGraph()
+    expected.add_edges_from([("a", "b", 1, {"p": 0.9}), ("b", "a", "k", {}), ("a", "a"), ("a", "a")])
+    expected.add_node("c", p=0.5)
+    graph = files.load(json.dumps(nx.node_link_data(expected)))
+    assert nx.utils.graphs_equal(graph, expected)
+    assert graph["a"]["b"][1] is graph["b"]["a"][1]
+    assert graph.add_edge("b", "a") == expected.add_edge("b", "a")
+    assert dict(graph.degree) == dict(expected.degree)

@@ -274,3 +274,11 @@ def test_panels_that_cannot_be_traced(files):
     with pytest.warns(netrel.NetrelWarning, match="cannot be traced.*Panel 4"):
         files.load("ID,Device A,Termination A,Device B,Termination B\n1,sw1,e1,Panel 4,12")
     assert "carry no data" in files.refusal(CABLES + "sw,dcim.powerport,1,pdu,dcim.poweroutlet,1")
+
+
+@pytest.mark.parametrize("mark", [",", ";", "\t", " "])
+def test_a_comment_changes_nothing_else(files, mark):
+    text = "source|target|p\r\n\r\n A|B|0.9 \r\nB|C|0.8\rC|A|0.7\n".replace("|", mark)
+    plain, commented = files.load(text), files.load(text + "# end")
+    assert files.links(plain, "p") == [("A-B", 0.9), ("A-C", 0.7), ("B-C", 0.8)]
+    assert list(plain.edges(keys=True, data=True)) == list(commented.edges(keys=True, data=True))

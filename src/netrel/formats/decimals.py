@@ -27,10 +27,11 @@ def normalise(
     # Between commas, a foreign cell such as "10,20" is more likely a list than a number.
     other = () if grid.separator == "," else other
     numeric = [at for at in other if all(_NUMBER.fullmatch(row.cells[at]) for row in rows if row.cells[at])]
-    spots = [(row, at) for row in rows for at in (*used, *numeric) if not isinstance(row.cells[at], Stored)]
-    doubtful = _NOT_PLAIN.search("\n".join(row.cells[at] for row, at in spots))
-    if not doubtful and decimal != "," and grid.separator not in (None, ";"):
+    columns = (*used, *numeric)
+    pointed = decimal != "," and grid.separator not in (None, ";")
+    if pointed and not _NOT_PLAIN.search("\n".join([row.cells[at] for at in columns for row in rows])):
         return
+    spots = [(row, at) for row in rows for at in columns if not isinstance(row.cells[at], Stored)]
     cells = {row.cells[at] for row, at in spots}
     readings = {cell: ways for cell in cells if not cell.isdigit() and (ways := _readings(cell))}
     shown = {mark for ways in readings.values() if len(ways) == 1 for mark in ways}

@@ -27,7 +27,7 @@ class Link:
     line: int = 0
     id: str | None = None
     one_way: bool = False
-    key: Hashable = None  # set when the graph is built
+    key: Hashable = None  # the file's wish, if any, until the graph is built
 
 
 @dataclass
@@ -129,26 +129,31 @@ class Draft:
         raise self.error(0, f"{problem}. Choose by number or id with --graph: {choices}.")
 
     def build(self) -> nx.MultiGraph:
-        """The graph, which remembers its origin. From here on the draft holds the graph's own attributes."""
+        """The graph, which remembers its origin. It shares the attributes of its elements with the draft."""
         limits.check_count(
             self.origin.path, len(self.nodes) + len(self.links), limits.MAX_ELEMENTS, "nodes and links"
         )
         graph = nx.MultiGraph()
         graph.graph.update(self.attributes)
-        graph.add_nodes_from(self.nodes.items())
-        self.nodes = dict(graph.nodes(data=True))
-        uses = Counter(link.id for link in self.links)
+        # Filling networkx's dicts takes a third of the time of add_edge, which copies every attribute.
+        adjacent: dict[str, dict[str, dict[Hashable, Attributes]]] = {node: {} for node in self.nodes}
+        uses, lines = Counter(link.id for link in self.links if link.id), self.origin.link_lines
         for link in self.links:
-            u, v = link.source, link.target
-            key = _key_in(link.id, u, v) if link.id and uses[link.id] == 1 else None
-            link.key = graph.add_edge(u, v, None if key is None or graph.has_edge(u, v, key) else key)
-            if key is None and link.id and link.id != str(link.key):
+            u, v, named = link.source, link.target, link.id and uses[link.id] == 1
+            if (parallel := adjacent[u].get(v)) is None:
+                parallel = adjacent[u][v] = adjacent[v][u] = {}
+            key = _key_in(link.id, u, v) if link.id and named else link.key
+            if key is None or key in parallel:
+                key = len(parallel)
+                while key in parallel:
+                    key += 1
+            if link.id and not named and link.id != str(key):
                 put(link.data, "id", link.id)
             if link.one_way:
                 put(link.data, "from_node", u)
-            data, link.data = link.data, graph.get_edge_data(u, v, link.key)
-            link.data.update(data)
-            self.origin.link_lines[u, v, link.key] = link.line
+            link.key, parallel[key], lines[u, v, key] = key, link.data, link.line
+        graph._node.update(self.nodes)
+        graph._adj.update(adjacent)
         attach(graph, self.origin)
         return graph
 

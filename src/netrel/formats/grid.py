@@ -63,7 +63,10 @@ def split_text(path: str, text: str, is_header: IsHeader, separator: str | None 
         return Grid(path, _rows_with_dicts(path, lines), [], "\t")
     separator = separator or max(SEPARATORS, key=lambda each: _fitness(lines, each, is_header))
     comments: list[int] = []
-    rows = list(_rows(path, lines, separator, comments))
+    if any(mark in text for mark in ('"', "#", "%", "//", "```")):
+        rows = list(_rows(path, lines, separator, comments))
+    else:
+        rows = _plain_rows(lines, separator)
     if "'" in text:
         rows = [Row(line, [restored(cell) for cell in cells]) for line, cells in rows]
     above = [line for line in comments if rows and line < rows[0].line]
@@ -78,6 +81,14 @@ def split_text(path: str, text: str, is_header: IsHeader, separator: str | None 
         else ""
     )
     return Grid(path, rows, [said] if said else [], separator)
+
+
+def _plain_rows(lines: list[str], separator: str) -> list[Row]:
+    """What `_rows` gives where there is no quote and no comment, several times as fast."""
+    split = (
+        line.split() if separator == SPACE else [*map(str.strip, line.split(separator))] for line in lines
+    )
+    return [Row(number, cells) for number, cells in enumerate(split, 1) if any(cells)]
 
 
 def _rows(

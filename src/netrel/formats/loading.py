@@ -91,21 +91,29 @@ def load(
         directed, graph, columns or {}, units or {}, header, as_listed, encoding, decimal, separator
     )
     with no_collection():
-        draft = _read(path, reading)
-        if draft.may_be_mirrored:
-            merge_mirrored(draft, reading)
-        settle_direction(draft, reading)
-        network = draft.build()
-        for table in _paths(node_table):
-            import_module("netrel.formats.side").add_node_table(draft, table, reading)
-        for table in _paths(link_table):
-            import_module("netrel.formats.side").add_link_table(draft, table, reading)
-    require_all_found(draft.origin.path, reading)
-    if largest_component:
-        _keep_largest_component(network, draft)
-    for message in draft.warnings:
+        network, doubts = _network(path, _paths(node_table), _paths(link_table), largest_component, reading)
+    for message in doubts:
         warnings.warn(message, NetrelWarning, stacklevel=2)
     return network
+
+
+def _network(
+    path: FilePath, nodes: Sequence[object], links: Sequence[object], largest: bool, reading: Reading
+) -> tuple[nx.MultiGraph, list[str]]:
+    """The graph and the warnings. The draft is freed on return, before the collector can scan it."""
+    draft = _read(path, reading)
+    if draft.may_be_mirrored:
+        merge_mirrored(draft, reading)
+    settle_direction(draft, reading)
+    network = draft.build()
+    for table in nodes:
+        import_module("netrel.formats.side").add_node_table(draft, table, reading)
+    for table in links:
+        import_module("netrel.formats.side").add_link_table(draft, table, reading)
+    require_all_found(draft.origin.path, reading)
+    if largest:
+        _keep_largest_component(network, draft)
+    return network, draft.warnings
 
 
 def _paths(given: object) -> Sequence[object]:

@@ -2,14 +2,17 @@
 
 import json
 from functools import cache
+from itertools import chain, repeat
+from operator import contains
 from typing import Any
 
 from netrel.formats import limits
 from netrel.formats.attributes import Attributes, boolean, put, real, whole
 from netrel.formats.detect import refusal
-from netrel.formats.draft import Draft, composed_id, take_name_as_label
+from netrel.formats.draft import Draft, Link, composed_id, take_name_as_label
 from netrel.formats.options import Reading
 
+_NESTED = (dict, list)
 _WRAPPERS = frozenset(["data", "position", "attributes", "metadata", "properties"])
 
 
@@ -40,19 +43,24 @@ def read(draft: Draft, text: str, reading: Reading) -> None:
     links = [link for name in lists for link in _records(draft, parts[name], name)]
     # D3 gives nodes no ids, and names them by position or by name.
     by_position = all(isinstance(link.get("source"), int) for link in links)
-    for at, data in enumerate(nodes):
-        node = _take(data, "id")
+    ids = _take(nodes, "id")
+    for at, (node, data) in enumerate(zip(ids, nodes, strict=True)):
         draft.add_node(_name(node if node is not None else at if by_position else data.get("name")), data)
         take_name_as_label(data)
     default = _is_directed(draft, parts.get("directed", top.get("directed")), False)
-    for data in links:
-        source, target = _name(_take(data, "source", "from")), _name(_take(data, "target", "to"))
-        link_id, key = _name(_take(data, "id")), _name(_take(data, "key"))
-        if link_id is None and key is not None:
-            link_id = composed_id(source, target, key)
-        draft.add_link(
-            (source, target), data, 0, link_id, _is_directed(draft, _take(data, "directed"), default)
-        )
+    ends = (map(_name, _take(links, *names)) for names in (("source", "from"), ("target", "to")))
+    others = (_take(links, name) for name in ("id", "key", "directed"))
+    for data, source, target, link_id, key, directed in zip(links, *ends, *others, strict=True):
+        link = Link(draft.end(source, 0), draft.end(target, 0), data, 0, None, default)
+        if directed is not None:
+            link.one_way = _is_directed(draft, directed, default)
+        if link_id is not None:
+            link.id = _name(link_id)
+        elif type(key) is int:
+            link.key = key
+        elif key is not None:
+            link.id = composed_id(source, target, _name(key))
+        draft.links.append(link)
 
 
 def _parse(draft: Draft, text: str) -> Any:
@@ -62,17 +70,17 @@ def _parse(draft: Draft, text: str) -> Any:
     limits.check_count(draft.origin.path, text.count(","), limits.MAX_VALUES, "values")
     try:
         document = json.loads(
-            text, parse_float=real, parse_int=whole, object_pairs_hook=_object, strict=False
+            text, parse_float=real, parse_int=cache(whole), object_pairs_hook=_object, strict=False
         )
     except RecursionError:
         raise limits.too_deep(draft.place()) from None
     except json.JSONDecodeError as error:
         problem = f"The JSON is malformed at column {error.colno}: {error.msg}. Correct it."
         raise draft.error(error.lineno, problem) from None
-    level = [document]
+    level = [document] if type(document) in _NESTED else []
     for _ in range(limits.MAX_DEPTH):
-        inside = (each.values() if isinstance(each, dict) else each for each in level)
-        level = [value for values in inside for value in values if isinstance(value, dict | list)]
+        inside = chain.from_iterable(each.values() if type(each) is dict else each for each in level)
+        level = [value for value in inside if type(value) in _NESTED]
     if level:
         raise limits.too_deep(draft.place())
     return document
@@ -100,26 +108,31 @@ def _records(draft: Draft, items: object, name: str) -> list[Attributes]:
         if not isinstance(item, dict):
             pair = name != "nodes" and isinstance(item, list) and len(item) == 2
             item = {"source": item[0], "target": item[1]} if pair else {"id": item}
-        for wrapper in sorted(_WRAPPERS.intersection(item)):
-            if isinstance(item[wrapper], dict):
-                item = item.pop(wrapper) | item
-        records.append({key: value for key, value in item.items() if value is not None and value != ""})
+        if not _WRAPPERS.isdisjoint(item):
+            for wrapper in sorted(_WRAPPERS.intersection(item)):
+                if isinstance(item[wrapper], dict):
+                    item = item.pop(wrapper) | item
+        if None in item.values() or "" in item.values():
+            item = {key: value for key, value in item.items() if value is not None and value != ""}
+        records.append(item)
     return records
 
 
-def _take(data: Attributes, *names: str) -> Any:
-    for key in _spellings(names):
-        if key in data:
-            return data.pop(key)
-    return None
-
-
-@cache
-def _spellings(names: tuple[str, ...]) -> list[str]:
-    return [key for name in names for key in (name, name.capitalize(), name.upper())]
+def _take(records: list[Attributes], *names: str) -> list[Any]:
+    """Remove from each record the first of these fields that it has, and give the values."""
+    values: list[Any] = [None] * len(records)
+    for key in (key for name in names for key in (name, name.capitalize(), name.upper())):
+        if None in values and any(map(contains, records, repeat(key))):
+            values = [
+                data.pop(key, None) if value is None else value
+                for data, value in zip(records, values, strict=True)
+            ]
+    return values
 
 
 def _name(value: Any) -> str | None:
+    if type(value) is str:
+        return value
     if isinstance(value, dict):  # D3 puts the node itself at a link's end
         value = value.get("id")
     if isinstance(value, float) and value.is_integer():

@@ -39,10 +39,15 @@ def read(draft: Draft, source: Source, text: str, reading: Reading) -> None:
     labels = [table.column(name) for name in END_LABELS]
     draft.origin.path, draft.origin.notes = table.path, table.notes
     records = values_of(draft, grid, table, {*ends, ids, *labels}, reading)
-    names = {cell: tidy(cell) for cell in {row.cells[at] for at in ends for row in table.rows}}
-    for (line, cells), data in zip(table.rows, records, strict=True):
-        link_id = None if ids is None else str(cells[ids]) or None
-        draft.links.append(Link(names[cells[ends[0]]], names[cells[ends[1]]], data, line, link_id))
+    names = _Tidied()
+    source_at, target_at = ends
+    draft.links = [
+        Link(names[cells[source_at]], names[cells[target_at]], data, line)
+        for (line, cells), data in zip(table.rows, records, strict=True)
+    ]
+    if ids is not None:
+        for link, row in zip(draft.links, table.rows, strict=True):
+            link.id = str(row.cells[ids]) or None
     _mark_one_way(draft, table)
     if not draft.links:
         raise draft.error(table.header_line, "The table has a header but no links. Add a row for each.")
@@ -61,6 +66,14 @@ def read(draft: Draft, source: Source, text: str, reading: Reading) -> None:
 def tidy(name: str) -> str:
     """A name with its spaces and accents in one form."""
     return " ".join((name if name.isascii() else unicodedata.normalize("NFC", name)).split())
+
+
+class _Tidied(dict[str, str]):
+    """The node that each cell names. All its links share one string."""
+
+    def __missing__(self, cell: str) -> str:
+        name = self[cell] = tidy(cell)
+        return name
 
 
 def id_column(
@@ -127,13 +140,16 @@ def _leave_out_idle(draft: Draft, table: Table) -> None:
 
 
 def _declare_nodes(draft: Draft, headings: list[str]) -> None:
+    lines: dict[str, int] = {}
     for link in draft.links:
-        for end in (link.source, link.target):
-            if not end:
-                heading = headings[bool(link.source)]
-                raise draft.error(link.line, f"The link has no {heading!r}. Fill it in, or remove the row.")
-            if end not in draft.nodes:
-                draft.add_node(end, {}, link.line)
+        lines.setdefault(link.source, link.line)
+        lines.setdefault(link.target, link.line)
+    if "" in lines:
+        link = next(link for link in draft.links if not (link.source and link.target))
+        heading = headings[bool(link.source)]
+        raise draft.error(link.line, f"The link has no {heading!r}. Fill it in, or remove the row.")
+    draft.nodes |= {node: {} for node in lines if node not in draft.nodes}
+    draft.origin.node_lines = lines | draft.origin.node_lines
     alike: dict[str, str] = {}
     for node in draft.nodes:
         first = alike.setdefault(_likeness(node), node)
