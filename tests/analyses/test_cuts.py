@@ -101,3 +101,15 @@ def test_terminals_that_are_always_apart_have_the_empty_cut():
     found = netrel.cuts(nx.empty_graph(2), "all")
     assert [(cut.elements, cut.probability) for cut in found.rows] == [((), 1)]
     assert "cannot reach" in found.notes[0]
+
+
+def test_cuts_whose_probability_underflows_keep_their_order():
+    graph = nx.Graph([(0, 1), (1, 2), (2, 3, {"q": 1e-180}), (3, 0, {"q": 1e-190})])
+    assert ["2-3" in cut.names for cut in netrel.cuts(graph, [0, 2], q=1e-200)] == [True, True, False, False]
+
+
+def test_an_unfinished_list_of_single_points_is_refused(monkeypatch):
+    graph, clock = netrel.load(CAMPUS), itertools.count()
+    monkeypatch.setattr(Budget, "now", classmethod(lambda cls: next(clock)))
+    with pytest.raises(netrel.TooHardError, match="Raise the limit to find every single point"):
+        netrel.cuts(graph, time_limit=2)

@@ -1,5 +1,6 @@
 """Importance against the difference of two conditioned solves."""
 
+import itertools
 import math
 
 import networkx as nx
@@ -7,7 +8,9 @@ import pytest
 from oracle import elements, enumerated, random_case
 
 import netrel
+from netrel.output.importance import importance_text
 from netrel.solvers.elimination import narrowing
+from netrel.solvers.limits import Budget
 
 
 @pytest.mark.parametrize("one_way", [False, True])
@@ -71,3 +74,34 @@ def test_outages_are_unknown_while_something_has_no_rates():
 
 def test_a_perfect_link_would_end_all_failures():
     assert netrel.importance(nx.path_graph(2), [0, 1], p=0.9)[0].risk_reduction_worth == math.inf
+
+
+def test_ranks_are_resolved_where_q_is_far_below_atol():
+    found = netrel.importance(nx.complete_graph(14), [0, 1], q=1e-3)
+    low, high = found[0].criticality_bounds
+    assert found.guarantee == "bounded" and found.converged
+    assert found[0].element == (0, 1, 0) and 0.98 < low <= high <= 1
+
+
+@pytest.mark.parametrize("analysis", [netrel.importance, netrel.upgrade])
+def test_a_q_that_underflows_is_not_ranked(analysis):
+    with pytest.raises(netrel.TooHardError, match="too small"):
+        analysis(nx.cycle_graph(4), [0, 2], q=1e-200)
+    assert analysis(nx.Graph([(0, 1, {"p": 1}), (1, 2), (2, 0)]), [0, 1], q=1e-200).guarantee == "exact"
+
+
+@pytest.mark.parametrize("analysis", [netrel.importance, netrel.upgrade])
+def test_one_way_links_get_as_much_time_as_is_given(analysis, monkeypatch):
+    graph, clock = nx.grid_2d_graph(3, 4).to_directed(), itertools.count()
+    monkeypatch.setattr(Budget, "now", classmethod(lambda cls: next(clock)))
+    assert analysis(graph, [(0, 0), (2, 3)], q=0.1, time_limit=1e6).guarantee == "exact"
+    with pytest.raises(netrel.TooHardError, match="--undirected"):
+        analysis(graph, [(0, 0), (2, 3)], q=0.1, time_limit=20)
+
+
+def test_text_shows_no_digits_that_may_be_rounding():
+    graph = nx.wheel_graph(7)
+    found = netrel.importance(graph, [1, 2], q=1e-7)
+    text = importance_text(found, "availability")
+    lines = {line.split()[1]: line for line in text.splitlines() if line.startswith("link")}
+    assert "0 to " in lines["4-5"] and "0 to " not in lines["1-2"]

@@ -1,5 +1,7 @@
 """Many pairs at once against one solve for each."""
 
+import itertools
+
 import networkx as nx
 import pytest
 from oracle import enumerated, random_case
@@ -7,6 +9,7 @@ from oracle import enumerated, random_case
 import netrel
 from netrel.solvers import pairs as pair_solver
 from netrel.solvers.elimination import narrowing
+from netrel.solvers.limits import Budget
 
 
 @pytest.mark.parametrize(("method", "one_way"), [("auto", True), ("elimination", False)])
@@ -48,3 +51,24 @@ def test_listed_pairs_and_their_errors():
     for wrong in [{"listed": [(0, 0)]}, {"listed": [(0, 1)], "source": 0}, {"nodes": [1]}, {"source": 9}]:
         with pytest.raises(netrel.InputError):
             netrel.pairs(ring, p=0.9, **wrong)
+
+
+def test_no_pair_is_begun_after_the_time_limit(monkeypatch):
+    graph, clock = nx.path_graph(40, nx.DiGraph), itertools.count()
+    monkeypatch.setattr(Budget, "now", classmethod(lambda cls: next(clock)))
+    with pytest.warns(netrel.NetrelWarning, match="between 0 and 1"):
+        found = netrel.pairs(graph, source=0, p=0.99, time_limit=50)
+    solved = [row for row in found if row.converged]
+    assert 0 < len(solved) < len(found) == 39 and not found.converged
+    assert all(row.reliability == pytest.approx(0.99**row.target) for row in solved)
+    assert all(row.reliability_bounds == (0, 1) for row in found if not row.converged)
+
+
+def test_a_pair_that_must_be_exact_may_take_most_of_the_time(monkeypatch):
+    graph, clock = nx.grid_2d_graph(4, 4), itertools.count()
+    nx.add_star(graph, [(0, 0), *range(300)])
+    options = {"q": 0.1, "method": "factoring"}
+    monkeypatch.setattr(Budget, "now", classmethod(lambda cls: next(clock)))
+    alone = netrel.reliability(graph, [(0, 0), (3, 3)], time_limit=None, **options)
+    found = netrel.pairs(graph, [(3, 3), *range(300)], source=(0, 0), time_limit=10 * next(clock), **options)
+    assert [row.reliability for row in found if row.target == (3, 3)] == [alone.reliability]

@@ -72,3 +72,8 @@ def test_command_tells_parallel_links_apart_and_keeps_labels_text(tmp_path):
     assert ",=" not in CliRunner().invoke(cli, [*arguments, "--csv"]).stdout
     campus = CliRunner().invoke(cli, ["paths", str(TOPOLOGIES / "campus.graphml"), "--limit", "1"])
     assert campus.exit_code == 0 and "Core A > Engineering  (in north_duct)" in campus.stdout
+
+
+def test_paths_are_told_apart_however_rare_failures_are():
+    graph = nx.Graph([(0, 2, {"q": 1e-100}), (0, 1), (1, 2)])
+    assert [path.nodes for path in netrel.paths(graph, [0, 2], q=1e-200)] == [(0, 1, 2), (0, 2)]

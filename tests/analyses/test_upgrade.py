@@ -175,3 +175,17 @@ def test_command(tmp_path):
     table.write_text("From,To,p\nClinic,Library,0.9\nClinic,Libary,0.9\n")
     run = CliRunner().invoke(cli, arguments)
     assert run.exit_code == 2 and "new.csv, line 3" in run.stderr and "'Library'" in run.stderr
+
+
+def test_a_tiny_reliability_keeps_its_digits_though_upgrades_could_make_it_large():
+    graph = nx.Graph([(0, 1, {"p": 1e-20, "cost": 1})])
+    keywords = {"candidates": [(0, 1, {"p": 0.9, "cost": 5})], "double": True}
+    for goal in ({"require": 1.5e-20}, {"budget": 1}):
+        plan = netrel.upgrade(graph, "all", **goal, **keywords)
+        assert plan.proven_best and [step.action for step in plan] == ["double"]
+    assert netrel.upgrade(graph, "all", budget=0, require=1.5e-20, **keywords).requirement_met is False
+
+
+def test_a_reliability_of_0_is_explained():
+    graph = nx.Graph([(0, 1, {"p": 0}), (1, 2, {"p": 0.9})])
+    assert "never works" in netrel.upgrade(graph, "all", budget=1).notes[-1]

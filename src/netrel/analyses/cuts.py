@@ -9,7 +9,7 @@ import networkx as nx
 
 from netrel.analyses.caveats import note_why_never
 from netrel.analyses.lists import first
-from netrel.errors import listing
+from netrel.errors import TooHardError, listing
 from netrel.model.chance import Chance
 from netrel.model.elements import ElementKind
 from netrel.model.model import Model, Terminals
@@ -98,7 +98,10 @@ def cuts(
     settings, limits = split(options)
     model = Model(graph, settings)
     network, chances = model.network(terminals), model.chances()
-    search = CutSearch(network, chances, limits.start())
+    try:
+        search = CutSearch(network, chances, limits.start())
+    except TooHardError as error:
+        raise TooHardError(f"{error} Raise the limit to find every single point of failure.") from None
     found, converged = first(search.cuts(max_size or len(chances)), limit, "cuts")
     if not search.works:
         note_why_never(model, network, chances)
@@ -114,13 +117,15 @@ def cuts(
 
 
 def _ranked(model: Model, chances: Sequence[Chance], found: Iterable[list[Term]]) -> tuple[Cut, ...]:
-    rows = [
-        Cut(
+    rows = []
+    for terms in found:
+        factors = sorted(chances[term].fails for term in terms)
+        cut = Cut(
             elements=tuple(model.elements[term].key for term in terms),
             kinds=tuple(model.elements[term].kind for term in terms),
             names=tuple(map(model.name, terms)),
-            probability=float(math.prod(sorted(chances[term].fails for term in terms))),
+            probability=float(math.prod(factors)),
         )
-        for terms in found
-    ]
-    return tuple(sorted(rows, key=lambda cut: (-cut.probability, cut.names)))
+        # A logarithm, being negative, ranks those that underflow after all others.
+        rows.append((cut.probability or sum(map(math.log, factors)), cut))
+    return tuple(cut for _, cut in sorted(rows, key=lambda row: (-row[0], row[1].names)))

@@ -8,7 +8,7 @@ from typing import Unpack
 
 import networkx as nx
 
-from netrel.analyses.caveats import note_if_apart, warn_unless_converged
+from netrel.analyses.caveats import note_why_never, warn_unless_converged
 from netrel.analyses.offers import Action, Candidates, Item, offers_of, whole_units, with_candidates
 from netrel.analyses.requirement import required
 from netrel.errors import InputError, NetrelWarning, TooHardError
@@ -140,14 +140,15 @@ def upgrade(
         choice = choose(assessor, None if money is None else int(money / unit), goal)
     except TooHardError as error:
         raise TooHardError(
-            f"Upgrades cannot be ranked; one solve gets a third of the time. {error} Raise the limits, or "
-            "look for weak points with `netrel cuts`, which needs no solve."
+            f"Upgrades cannot be ranked; one solve gets a third of the time. {error} "
+            "`netrel cuts` finds weak points without a solve."
         ) from None
     steps = _steps(model, assessor, items, choice)
     results = [assessor.after(()).result, *(step.result for step in steps)]
     _explain(model, choice, money is not None)
     warn_unless_converged(results)
-    note_if_apart(model, network)
+    if results[-1].reliability_bounds[1] == 0:
+        note_why_never(model, network, assessor.question.chances_after(choice.plan))
     exact = all(assessor.after(choice.plan[:count]).is_exact for count in range(len(results)))
     return Upgrade(
         rows=steps,
@@ -181,10 +182,11 @@ def _steps(model: Model, assessor: Assessor, items: Sequence[Item], choice: Choi
 
 
 def _explain(model: Model, choice: Choice, has_budget: bool) -> None:
-    if choice.out_of_reach:
+    if ceiling := choice.out_of_reach:
+        how = "" if ceiling.guarantee == "exact" else "at least "
         model.note(
-            f"The requirement is out of reach: with every upgrade, Q is still "
-            f"{choice.out_of_reach.unreliability:.3g}. See the cuts for what is left."
+            f"The requirement is out of reach: with every upgrade, Q is still {how}"
+            f"{ceiling.unreliability_bounds[0]:.3g}. See the cuts for what is left."
             + ("" if has_budget else " The best first steps are listed.")
         )
     if not choice.finished:

@@ -1,12 +1,16 @@
 """Importance as a table."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from netrel.analyses.importance import Importance, Ranking
+from netrel.model.quantities import HOURS_PER_YEAR
 from netrel.output.data import figures_csv, to_table
 from netrel.output.text import aligned, certain, duration, summary
+from netrel.solvers.result import Result
 
 _DIGITS = 4
+_NOISE = 1e-10  # of min(R, Q): a difference below this may have rounding in the digits shown
 _MEASURES = (
     "birnbaum",
     "criticality",
@@ -30,8 +34,23 @@ def importance_text(found: Importance, measure: str) -> str:
     }
     if measure == "availability":
         columns["downtime saved per year"] = lambda row: duration(*row.downtime_saved_bounds or (0, 0))
-    table = to_table(list(columns), [[cell(row) for cell in columns.values()] for row in found])
+    rows = (_without_noise(row, found.result) for row in found)
+    table = to_table(list(columns), [[cell(row) for cell in columns.values()] for row in rows])
     return f"{aligned(lines)}\n\n{table}"
+
+
+def _without_noise(row: Ranking, result: Result) -> Ranking:
+    """A Birnbaum importance is a difference, so of a tiny one only an upper bound is worth showing."""
+    noise = _NOISE * min(result.reliability, result.unreliability)
+    if result.guarantee != "exact" or not 0 < row.birnbaum < noise:
+        return row
+    most = noise * row.unreliability
+    return replace(
+        row,
+        birnbaum_bounds=(0, noise),
+        criticality_bounds=(0, most / result.unreliability),
+        downtime_saved_bounds=(0, most * HOURS_PER_YEAR),
+    )
 
 
 def outages(found: Importance) -> dict[str, str]:

@@ -10,7 +10,7 @@ from netrel.model.chance import Chance, series
 from netrel.model.network import Link, Network, Term
 
 # Weights are integers, so that equally likely sets tie exactly and a search need not visit them all.
-_SCALE = 160
+_SCALE = 1074  # bits: every float is a whole number of these units
 
 
 class Arc(NamedTuple):
@@ -25,7 +25,8 @@ class Arc(NamedTuple):
 def weight(chance: Chance) -> int:
     """-log of the chance of working, which must not be 0, in tiny units. It is at least 1."""
     nats = -math.log1p(-chance.fails) if chance.fails < 0.5 else -math.log(chance.works)
-    return max(1, int(math.ldexp(nats, _SCALE)))
+    numerator, denominator = nats.as_integer_ratio()
+    return max(1, (numerator << _SCALE) // denominator)
 
 
 def all_work(terms: Iterable[Term], chances: Sequence[Chance]) -> Chance:

@@ -18,7 +18,7 @@ from netrel.solvers.auto import solve
 from netrel.solvers.limits import Budget, Limits
 from netrel.solvers.parts import Parts, check_method
 from netrel.solvers.result import Result
-from netrel.solvers.sensitivity import Floats, sensitivity
+from netrel.solvers.sensitivity import Floats, parts_to_rank, sensitivity
 from netrel.solvers.spread import spread
 
 Plan = tuple[int, ...]  # positions in the list of offers, in the order of buying
@@ -58,6 +58,7 @@ class _Question(NamedTuple):
     apart: Sequence[int] = ()  # the offers that are left out of the passes
 
     def chances_after(self, plan: Iterable[int]) -> list[Chance]:
+        """Of every element, once `plan` is bought."""
         better = {self.offers[at].term: self.offers[at].better for at in plan}
         return [better.get(term, chance) for term, chance in enumerate(self.chances)]
 
@@ -79,13 +80,14 @@ class Assessor:
         self._known: dict[frozenset[int], Gains] = {}
         absent = [at for at, offer in enumerate(offers) if not chances[offer.term].works]
         if not absent:
-            self.question = self.question._replace(parts=Parts(network, limits, self.budget.share(_SHARE)))
+            parts = parts_to_rank(network, limits, self.budget.share(_SHARE))
+            self.question = self.question._replace(parts=parts)
             return
         # Absent links can make a network too wide for an exact pass, and a bounded one drops just the
         # states in which they work. Then each is left out of the pass, and gets a solve of its own.
         try:
             exact, trial = replace(limits, rtol=0), self.budget.share(_SHARE, _TRIAL_SECONDS)
-            whole = self.question._replace(parts=Parts(network, exact, trial.share(_SHARE)))
+            whole = self.question._replace(parts=parts_to_rank(network, exact, trial.share(_SHARE)))
             self._known[frozenset()] = _gains(whole, _within(exact, trial), None, ())
             self.question, self.limits = whole, exact
         except TooHardError:

@@ -8,6 +8,7 @@ from netrel.errors import TooHardError
 from netrel.model.chance import Chance
 from netrel.model.network import Link, Network, Term
 from netrel.solvers.auto import solve
+from netrel.solvers.bounds import UNKNOWN
 from netrel.solvers.limits import Budget, Limits
 from netrel.solvers.parts import check_method, explained, is_small
 from netrel.solvers.result import Result
@@ -43,12 +44,21 @@ class PairSolver:
         budget = self.limits.start()
         shares = self.limits.method in ("auto", "elimination") and not self._directed
         results = self._at_once(source, targets, budget) if shares and len(targets) > _FEW_TARGETS else {}
-        for at, target in enumerate(rest := [target for target in targets if target not in results]):
-            required = frozenset[Term]().union(*(self.groups.get(end, ()) for end in (source, target)))
-            pair = replace(self.network, terminals=[source, target], required=required)
-            share = budget.share(min(1, 3 / (len(rest) - at)))
-            results[target] = solve(pair, self.chances, self.limits, budget=share)
-        return [results[target] for target in targets]
+        rest = [target for target in targets if target not in results or not results[target].converged]
+        must_be_exact = self.limits.rtol == 0 or self.limits.method == "factoring"
+        for at, target in enumerate(rest):
+            if must_be_exact:
+                results[target] = self._alone(source, target, budget)
+            elif budget.remaining > 0:
+                new = self._alone(source, target, budget.share(min(1, 3 / (len(rest) - at))))
+                results[target] = new if new.converged else min(new, results.get(target, new), key=_width)
+        unsolved = UNKNOWN.result("elimination" if shares else "sampling", converged=False)
+        return [results.get(target, unsolved) for target in targets]
+
+    def _alone(self, source: int, target: int, budget: Budget) -> Result:
+        required = frozenset[Term]().union(*(self.groups.get(end, ()) for end in (source, target)))
+        pair = replace(self.network, terminals=[source, target], required=required)
+        return solve(pair, self.chances, self.limits, budget=budget)
 
     def _whole(self, source: int, budget: Budget) -> "Core | None":
         """The source's connected part, if it is large enough to need elimination."""
@@ -68,7 +78,7 @@ class PairSolver:
         return self._wholes[source]
 
     def _at_once(self, source: int, targets: list[int], budget: Budget) -> dict[int, Result]:
-        """The results that one pass forward and back gives within the tolerance."""
+        """What passes forward and back give, whether or not it meets the tolerance."""
         core = self._whole(source, budget)
         inside = [target for target in targets if core and target in core.leaves.numbers]
         if core is None or not inside:
@@ -86,8 +96,11 @@ class PairSolver:
             if reach.stuck or reach.is_hopeless(width):
                 break
             reach.narrow(width)
-        out_of_time = reach.stuck and reach.bounds.width < 0.01 * min(reach.bounds.value)
         found = zip(inside, reach.found, strict=True)
-        return {
-            t: b.result("elimination", b.meets(limits)) for t, b in found if out_of_time or b.meets(limits)
-        }
+        return {target: bounds.result("elimination", bounds.meets(limits)) for target, bounds in found}
+
+
+def _width(result: Result) -> float:
+    """Measured on the side that has the digits."""
+    low, high = result.unreliability_bounds if result.unreliability < 0.5 else result.reliability_bounds
+    return high - low

@@ -1,6 +1,8 @@
 """The Birnbaum importance of every element, from one pass back through elimination and circuit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +10,15 @@ from numpy.typing import NDArray
 
 from netrel.errors import InputError, TooHardError
 from netrel.model.chance import Chance
-from netrel.model.network import Network
-from netrel.solvers.limits import Limits
+from netrel.model.network import NEVER, Network
+from netrel.solvers.limits import Budget, Limits
 from netrel.solvers.parts import Parts, Solution, check_method
 from netrel.solvers.result import Result
 
 Floats = NDArray[np.float64]
+
+_LEAST_Q = 1e-300  # below this, floats lose their digits
+_FAIR_WIDTH = 0.01  # of min(R, Q): ranks are ratios to Q, which bounds that only meet atol leave open
 
 
 class Sensitivity(NamedTuple):
@@ -25,6 +30,12 @@ class Sensitivity(NamedTuple):
     high: Floats
 
 
+def parts_to_rank(network: Network, limits: Limits, budget: Budget) -> Parts:
+    """No estimate can stand in here, so factoring gets the whole budget, as if `rtol` were 0."""
+    with _advising(network):
+        return Parts(network, replace(limits, rtol=0), budget)
+
+
 def sensitivity(
     network: Network, chances: Sequence[Chance], limits: Limits, parts: Parts | None = None
 ) -> Sensitivity:
@@ -33,17 +44,16 @@ def sensitivity(
         raise InputError("Sampling gives no importance. Use the method auto, factoring or elimination.")
     check_method(network, limits)
     budget = limits.start()
-    try:
-        parts = parts or Parts(network, limits, budget)
+    parts = parts or parts_to_rank(network, limits, budget)
+    with _advising(network):
         solution = Solution(parts, chances, budget, recorded=True)
-        if not solution.narrow(may_give_up=True):
-            raise TooHardError("The network is too wide to bound at these probabilities within the limits.")
+        _narrow(solution, limits)
         by_leaf = [core.slopes(limits.tolerance(*core.bounds.best)) for core in solution.cores]
-    except TooHardError as error:
-        remedy = (
-            "Raise the limits, or make the links two-way" if network.directed else "Raise rtol or the limits"
+    if solution.bounds.worst.fails < _LEAST_Q and _can_fail(network, chances):
+        raise TooHardError(
+            f"Q is above 0 but below {_LEAST_Q}, too small for floating-point numbers to rank by. "
+            "Make failures less rare, or look at the cuts."
         )
-        raise TooHardError(f"{error} Importance needs an exact or bounded solution. {remedy}.") from None
     sides = []
     for side in range(3):
         factors = [solution.values[parts.term].works, *(core.bounds[side].works for core in solution.cores)]
@@ -59,3 +69,33 @@ def sensitivity(
             sides *= 3
             break
     return Sensitivity(solution.bounds.result(parts.method, solution.converged), *sides)
+
+
+def _narrow(solution: Solution, limits: Limits) -> None:
+    """To the tolerance, and then to a fair width as far as the limits allow."""
+    solution.limits = limits
+    if not solution.narrow(may_give_up=True):
+        raise TooHardError("The network is too wide to bound at these probabilities within the limits.")
+    if limits.rtol and solution.bounds.best.fails and solution.bounds.worst.works:
+        solution.limits = replace(limits, rtol=max(limits.rtol, _FAIR_WIDTH), atol=0)
+        solution.narrow(may_give_up=True)
+        solution.limits = limits
+
+
+def _can_fail(network: Network, chances: Sequence[Chance]) -> bool:
+    worst = network.given({term: NEVER for term, chance in enumerate(chances) if chance.fails})
+    source = worst.terminals[0]
+    is_down = NEVER in worst.required or worst.failing.get(source) == NEVER
+    return is_down or not worst.reached([source]).issuperset(worst.terminals)
+
+
+@contextmanager
+def _advising(network: Network) -> Iterator[None]:
+    """Add the remedy to a refusal."""
+    try:
+        yield
+    except TooHardError as error:
+        remedy = "Raise rtol or the limits"
+        if network.directed:
+            remedy = "Raise the limits, or make the links two-way (--undirected)"
+        raise TooHardError(f"{error} Ranking needs an exact or bounded solution. {remedy}.") from None

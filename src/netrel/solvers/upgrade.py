@@ -60,26 +60,24 @@ def choose(assessor: Assessor, money: int | None, target: Fraction | None) -> Ch
 
 
 class _Search:
-    """Minimises the loss: Q, or -R in a network so poor that only R has digits."""
+    """Minimises the loss, which is Q as a fraction, so that it keeps the digits of a tiny R too."""
 
     def __init__(
         self, assessor: Assessor, money: int | None, target: Fraction | None, ceiling: Result | None
     ) -> None:
         self.assessor, self.costs = assessor, [offer.cost for offer in assessor.offers]
         self.money = sum(self.costs) if money is None else money
-        self.poor = ceiling is not None and ceiling.reliability < 0.5
-        self.goal = self.floor = -math.inf
+        self.goal = self.floor = Fraction(-1)
         if target is not None:
-            goal = float(-target if self.poor else 1 - target)
-            self.goal = goal + abs(goal) * _ROUNDING
+            self.goal = 1 - target + _margin(target, _ROUNDING)
         if ceiling is not None and ceiling.guarantee != "estimate":
-            self.floor = -ceiling.reliability_bounds[1] if self.poor else ceiling.unreliability_bounds[0]
+            self.floor = _loss(ceiling.reliability_bounds[1], ceiling.unreliability_bounds[0])
         self.best: Plan = ()
 
-    def loss(self, plan: Plan) -> float:
+    def loss(self, plan: Plan) -> Fraction:
         """The most that it can be."""
         result = self.assessor.after(plan).result
-        return -result.reliability_bounds[0] if self.poor else result.unreliability_bounds[1]
+        return _loss(result.reliability_bounds[0], result.unreliability_bounds[1])
 
     def cost(self, plan: Plan) -> int:
         return sum(self.costs[at] for at in plan)
@@ -95,11 +93,11 @@ class _Search:
             loss, left = self.loss(plan), self.money - self.cost(plan)
             gains = self.assessor.after(plan)
             gain, sure = gains.gain.tolist(), gains.low.tolist()
-            bar = -1 if every else max(least, abs(loss) * _ROUNDING)
+            bar = -1 if every else max(least, float(_margin(loss, _ROUNDING)))
             choices = [at for at in among if sure[at] > bar and self.costs[at] <= left and at not in plan]
             if not choices:
                 return
-            needed = math.inf if every else loss - self.goal  # what passes the target is worth nothing
+            needed = math.inf if every else float(loss - self.goal)  # what passes the target is worth nothing
             worth = {
                 at: (_ratio(min(gain[at], needed), self.costs[at]), _ratio(gain[at], 1)) for at in choices
             }
@@ -118,7 +116,7 @@ class _Search:
             self.best = self._ordered(self._trimmed(self.best))
 
     def _trimmed(self, plan: Plan) -> Plan:
-        bar = max(self.goal, self.loss(plan) + abs(self.loss(plan)) * _ROUNDING)
+        bar = max(self.goal, self.loss(plan) + _margin(self.loss(plan), _ROUNDING))
         for at in sorted(plan, key=lambda at: -self.costs[at]):
             if self.loss(shorter := tuple(other for other in plan if other != at)) <= bar:
                 plan = shorter
@@ -150,24 +148,29 @@ class _Search:
             return self.assessor.after(self.best).is_exact
         return False
 
-    def _to_beat(self) -> tuple[int, float]:
+    def _to_beat(self) -> tuple[int, Fraction]:
         """The most cost and the most loss of a plan that is better than the best."""
         if self.meets(self.best):
             return self.cost(self.best) - 1, self.goal
         loss = self.loss(self.best)
-        return self.money, max(self.goal, math.nextafter(loss - abs(loss) * _TIE, -math.inf))
+        return self.money, max(self.goal, loss - (_margin(loss, _TIE) or Fraction(math.ulp(0))))
 
     def _branches(self, plan: Plan, allowed: list[int]) -> Iterator[tuple[Plan, list[int]]]:
         """The plan with one more offer, and the offers that may follow, where that could beat the best."""
         gains, loss, spent = self.assessor.after(plan), self.loss(plan), self.cost(plan)
         gain, most = gains.gain.tolist(), gains.most.tolist()
         order = sorted(allowed, key=lambda at: (-_ratio(most[at], self.costs[at], 17), -gain[at]))
+        best, room, needed = None, 0, 0.0
         for place, at in enumerate(order):
-            room, bar = self._to_beat()
-            if (left := room - spent - self.costs[at]) < 0 or self.floor > bar:
+            if best != self.best:
+                best, (room, bar) = self.best, self._to_beat()
+                if self.floor > bar:
+                    return
+                needed = float(loss - bar - _margin(loss, _ROUNDING))
+            if (left := room - spent - self.costs[at]) < 0:
                 continue
             rest = [other for other in order[place + 1 :] if self.costs[other] <= left]
-            if loss - gain[at] - self._fill(rest, most, left) <= bar + abs(loss) * _ROUNDING:
+            if gain[at] + self._fill(rest, most, left) >= needed:
                 yield (*plan, at), rest
 
     def _fill(self, order: list[int], most: list[float], left: int) -> float:
@@ -178,6 +181,15 @@ class _Search:
                 return total + most[at] * (left / self.costs[at])
             total, left = total + most[at], left - self.costs[at]
         return total
+
+
+def _loss(works: float, fails: float) -> Fraction:
+    return Fraction(fails) if fails < works else 1 - Fraction(works)
+
+
+def _margin(probability: Fraction, part: float) -> Fraction:
+    """That part of the side which has the digits."""
+    return Fraction(float(min(probability, 1 - probability)) * part)
 
 
 def _ratio(gain: float, cost: int, digits: int = 10) -> float:
