@@ -101,7 +101,7 @@ def test_one_way_links_get_as_much_time_as_is_given(analysis, monkeypatch):
 
 def test_text_shows_no_digits_that_may_be_rounding():
     graph = nx.wheel_graph(7)
-    found = netrel.importance(graph, [1, 2], q=1e-7)
+    found = netrel.importance(graph, [1, 2], q=1e-12)
     text = importance_text(found, "availability")
     lines = {line.split()[1]: line for line in text.splitlines() if line.startswith("link")}
     assert "0 to " in lines["4-5"] and "0 to " not in lines["1-2"]
