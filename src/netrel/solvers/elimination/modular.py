@@ -1,4 +1,5 @@
 """Exact polynomials from a tape: replay it at many points modulo many primes, then put the results together.
+The tape of a narrow network, such as a ring, is replayed once, on the polynomials themselves.
 
 Residues are floats, which the processor multiplies several at a time. With primes below 2**24 and residues
 of either sign, a residue fits a float32 and a sum of `_RUN` products fits a float64, so nothing is rounded.
@@ -33,6 +34,8 @@ _LANES = 64  # a lane is one point modulo one prime; this many are replayed at o
 _LANE_COST = 0.01  # of one lane, against that of a run
 _BYTES_PER_PAIR = 40  # of a tape while it is recorded and sorted
 _BYTES_PER_LANE = 60  # of the results while they are put together
+_NARROW = 20  # pairs for each leaf; up to here whole polynomials are the faster
+_LARGEST_WHOLE = 1e8  # bytes: a larger product cannot be interrupted in good time
 _HOPELESS = 3  # refuse at once what is expected to take this many times the time left
 _u = np.uint64
 
@@ -51,13 +54,15 @@ def eliminate_exactly(core: Network, works: Mapping[Term, Polynomial], budget: B
         raise TooHardError("The exact coefficients would be too many or too long.")
     budget.check(needed * points * _BYTES_PER_LANE)
     tape = _recorded(planner, needed * points, budget)
+    scale = math.prod(leaf.denom() for leaf in leaves)
+    if len(tape.pairs) <= _NARROW * len(leaves) and points * bits / 8 <= _LARGEST_WHOLE:
+        return fmpq_poly(_replayed_whole(tape, weights, budget), scale)
     primes = list(islice(_primes(), needed))
     values = _Replay(tape, weights, primes, points, budget).run()
     residues = []
     for prime, row in zip(primes, values, strict=True):
         budget.check()
         residues.append((_interpolated(row.astype(np.int64).tolist(), prime), fmpz(prime)))
-    scale = math.prod(leaf.denom() for leaf in leaves)
     return fmpq_poly(fmpz_poly(_lifted(residues, budget)), scale)
 
 
@@ -68,6 +73,29 @@ def _recorded(planner: Planner, lanes: int, budget: Budget) -> Tape:
     if plan is None or plan.cost > 30 * _HOPELESS * worth:  # an estimate can be far too high
         raise TooHardError("The network is too wide for an exact answer within the time and memory limits.")
     return record(plan, np.full((len(plan.leaves.terms), 3), 0.5), budget, most_pairs=10 * _HOPELESS * worth)
+
+
+def _replayed_whole(tape: Tape, weights: Sequence[Sequence[Polynomial]], budget: Budget) -> Polynomial:
+    """With a polynomial in each cell. A pair then costs by the part joined so far, not by the whole."""
+    layout = tape.layout(reuse=True)
+    cells = [weights[leaf][column] for leaf, column in zip(tape.owners, tape.columns, strict=True)]
+    cells += [fmpz_poly()] * (layout.cells - len(cells))
+    done = held = 0
+    for step in layout.steps.tolist():
+        progress.report("Finding the exact coefficients", done / len(tape.pairs))
+        sums = [fmpz_poly()] * step[OUT_SIZE]
+        for left, right, out in tape.pairs[done : step[PAIRS_END]].tolist():
+            budget.check(held)
+            sums[out] += cells[step[LEFT_AT] + left] * cells[step[RIGHT_AT] + right]
+        for at, value in enumerate(sums, step[OUT_AT]):
+            held += _bytes(value) - _bytes(cells[at])
+            cells[at] = value
+        done = step[PAIRS_END]
+    return cells[layout.connected]
+
+
+def _bytes(value: Polynomial) -> int:
+    return int(value.length() * (8 + value.height_bits() // 8))
 
 
 def _primes() -> Iterator[int]:
@@ -118,7 +146,8 @@ class _Replay:
     def _check_pace(self, seconds: float, turns: float) -> None:
         if seconds * turns > _HOPELESS * self.budget.remaining > 0:
             raise TooHardError(
-                f"It would take about {seconds * turns:,.0f} s, over the limit of {self.budget.seconds:g} s."
+                f"It would take about {seconds * turns:,.0f} s more, and the time limit of "
+                f"{self.budget.seconds:g} s leaves {self.budget.remaining:,.0f} s."
             )
 
     def _batch(self, start: int, cells: Array) -> Array:
