@@ -67,3 +67,9 @@ def test_refusals(arguments, code, message):
     result = run(*arguments)
     assert (result.exit_code, result.stdout) == (code, "")
     assert message in result.stderr
+
+
+def test_latex_taller_than_a_page_says_how_to_break_it():
+    tall = run("explain", TOPOLOGIES / "abilene.graphml", "STTLng", "NYCMng", "--latex")
+    assert "allowdisplaybreaks" in tall.stderr
+    assert "allowdisplaybreaks" not in run("explain", BRIDGE, "--latex").stderr

@@ -58,3 +58,11 @@ def test_labels_stay_text_in_latex():
     for result in (netrel.explain(graph, "all"), netrel.named_formula(graph, "all", each=True)):
         assert label in str(result)
         assert r"\$x\^{}\$ \textbackslash{}input\{a\}\_50\%" in result._repr_latex_()
+
+
+def test_parts_are_not_named_like_the_routers():
+    explanation = netrel.explain(nx.path_graph(["R1", "R2", "R3"]), ["R1", "R3"])
+    assert str(explanation).splitlines()[-2:] == [
+        "Only RR1 (R1-R3) is left.",
+        "So the reliability is R = RR1",
+    ]

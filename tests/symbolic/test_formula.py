@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from fractions import Fraction
 
 import networkx as nx
@@ -149,7 +150,7 @@ def test_any_name_is_just_a_name(expand):
     assert (left, sorted(right.split("*"))) == ("RR", sorted(AWKWARD))
     values = [Fraction(k + 1, k + 3) for k in range(len(AWKWARD))]
     assert compiled(named)(*values) == pytest.approx(math.prod(values))
-    factors = named.to_latex().split(" = ")[1].split(r" \, ")
+    factors = re.split(r" \\, | \\\\\n& \\quad \\times ", named.to_latex().split("= ")[1].split("\n\\end")[0])
     assert len(set(factors)) == len(AWKWARD)
     assert {"E", r"\gamma", r"\lambda", r"\mathit{p\_1}", r"\mathit{alarm}"} <= set(factors)
 

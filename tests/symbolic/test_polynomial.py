@@ -11,14 +11,17 @@ import sympy
 from oracle import TOPOLOGIES, enumerated, random_case, works
 
 import netrel
+from netrel.solvers.elimination import modular
 
 p = sympy.Symbol("p")
 
 
 @pytest.mark.parametrize(
-    ("method", "one_way"), [("auto", True), ("factoring", False), ("elimination", False)]
+    ("method", "one_way", "narrow"),
+    [("auto", True, 20), ("factoring", False, 0), ("elimination", False, 0), ("elimination", False, 10**9)],
 )
-def test_random_multigraphs(method, one_way):
+def test_random_multigraphs(method, one_way, narrow, monkeypatch):
+    monkeypatch.setattr(modular, "_NARROW", narrow)
     for seed in range(35):
         graph, terminals = random_case(seed, nodes=False, one_way=one_way)
         found = netrel.polynomial(graph, terminals, method=method)
@@ -72,7 +75,27 @@ def test_published_numbers_of_connected_spanning_subgraphs(graph, connected):
     assert sum(netrel.state_counts(graph, "all").working_states) == connected
 
 
-def test_both_methods_agree_where_many_primes_are_needed():
+def test_a_long_ring():
+    assert netrel.polynomial(nx.cycle_graph(5000), "all") == sympy.Poly(5000 * p**4999 - 4999 * p**5000)
+
+
+def test_floats_do_not_cancel():
+    grid = nx.grid_2d_graph(7, 7)
+    found, expected = netrel.polynomial(grid, "all"), netrel.reliability(grid, "all", p=0.99).reliability
+    for value in (found(0.99), found.subs(p, 0.99), found.eval({p: 0.99}), 1 - (1 - found)(0.99)):
+        assert float(value) == pytest.approx(expected, rel=1e-13)
+    assert {found} == {sympy.Poly(found.as_expr())}
+    with pytest.warns(netrel.NetrelWarning, match="Put in fractions"):
+        assert netrel.formula(grid, "all") == found.as_expr()
+
+
+def test_a_value_that_is_not_used_is_a_warning():
+    with pytest.warns(netrel.NetrelWarning, match="node_p has no effect"):
+        netrel.polynomial(nx.path_graph(2), "all", node_p=0.9)
+
+
+def test_both_methods_agree_where_many_primes_are_needed(monkeypatch):
+    monkeypatch.setattr(modular, "_NARROW", 0)
     graph = nx.petersen_graph()
     nx.set_edge_attributes(graph, 25, "count")
     nx.set_edge_attributes(graph, 9, "min_up")

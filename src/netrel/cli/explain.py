@@ -5,8 +5,8 @@ import networkx as nx
 
 from netrel.cli.options import LIMITS, VALUES, SectionedCommand, takes_options, takes_terminals
 from netrel.cli.reading import reads_graph
-from netrel.cli.symbolic import each_flag, no_defaults_flag, takes_form
-from netrel.cli.terminal import finish, show
+from netrel.cli.symbolic import each_flag, no_defaults_flag, show_in, takes_form
+from netrel.cli.terminal import finish
 from netrel.model.model import Terminals
 from netrel.solvers.options import Options
 
@@ -38,5 +38,5 @@ def command(
     from netrel.symbolic.explain import explain
 
     explanation = explain(graph, terminals, each, defaults=not no_defaults, limit=limit, **options)
-    show(write_explanation(explanation, form))
+    show_in(form, write_explanation(explanation, form))
     finish(explanation.notes)

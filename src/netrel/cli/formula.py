@@ -5,8 +5,8 @@ import networkx as nx
 
 from netrel.cli.options import LIMITS, VALUES, SectionedCommand, takes_options, takes_terminals
 from netrel.cli.reading import reads_graph
-from netrel.cli.symbolic import each_flag, no_defaults_flag, takes_form
-from netrel.cli.terminal import finish, show, tell
+from netrel.cli.symbolic import each_flag, no_defaults_flag, show_in, takes_form
+from netrel.cli.terminal import finish, tell
 from netrel.model.model import Terminals
 from netrel.solvers.options import Options
 
@@ -36,7 +36,7 @@ def command(
     from netrel.symbolic.formula import named_formula
 
     formula = named_formula(graph, terminals, each, expand=expand, defaults=not no_defaults, **options)
-    show(write_formula(formula, form))
+    show_in(form, write_formula(formula, form))
     finish(formula.notes)
     if not (formula.parameters or options or each or no_defaults):
         tell(

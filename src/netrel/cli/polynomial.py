@@ -5,8 +5,8 @@ import networkx as nx
 
 from netrel.cli.options import LIMITS, SectionedCommand, takes_options, takes_terminals
 from netrel.cli.reading import reads_graph
-from netrel.cli.symbolic import takes_form
-from netrel.cli.terminal import finish, show
+from netrel.cli.symbolic import show_in, takes_form
+from netrel.cli.terminal import finish
 from netrel.model.model import Terminals
 from netrel.solvers.options import Options
 
@@ -28,5 +28,5 @@ def command(graph: nx.Graph, terminals: Terminals, states: bool, form: str, opti
     if states and form in ("latex", "python"):
         raise click.UsageError(f"Both --states and --{form} are given. Keep one.")
     counts = state_counts(graph, terminals, **options)
-    show(write_polynomial(counts, form, states))
+    show_in(form, write_polynomial(counts, form, states))
     finish(counts.notes)

@@ -6,7 +6,9 @@ from typing import Any
 import click
 
 from netrel.cli.options import Command, Decorator
+from netrel.cli.terminal import show, tell
 
+_PAGE = 36  # lines of displayed mathematics
 _FORMS = {
     "latex": "Print LaTeX, for math mode.",
     "python": "Print a Python function.",
@@ -17,6 +19,17 @@ each_flag = click.option("--each", is_flag=True, help="Give every link a symbol 
 no_defaults_flag = click.option(
     "--no-defaults", is_flag=True, help="Ignore the file's default values. --set n=n frees just one."
 )
+
+
+def show_in(form: str, written: str) -> None:
+    """Print a result, and for LaTeX that is taller than a page, how to let it break."""
+    show(written)
+    if form == "latex" and written.count(" \\\\\n") >= _PAGE:
+        tell(
+            "note",
+            "This may be taller than a page. To let it break, write align* for aligned, outside math mode, "
+            r"after \allowdisplaybreaks.",
+        )
 
 
 def takes_form(*forms: str) -> Decorator:

@@ -16,7 +16,7 @@ from netrel.solvers.options import Options
 from netrel.solvers.reduce import reduce
 from netrel.symbolic.algebra import question_of
 from netrel.symbolic.narration import CutShortError, Narrator, Step
-from netrel.symbolic.notation import latex_lines, latex_text
+from netrel.symbolic.typesetting import latex_lines, sentence
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -43,11 +43,7 @@ class Explanation(Rows[Step]):
 
     def to_latex(self) -> str:
         """The steps, for math mode with amsmath."""
-        lines = []
-        for step in self:
-            indent = "& " + r"\quad " * step.depth
-            lines.append(indent + latex_text(step.text) + (rf" \quad {step._latex}" if step._latex else ""))
-        return latex_lines(lines)
+        return latex_lines(line for step in self for line in sentence(step.text, step._latex, step.depth))
 
     def _repr_latex_(self) -> str:
         return f"$${self.to_latex()}$$"

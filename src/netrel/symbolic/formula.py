@@ -1,6 +1,7 @@
 """The reliability as a formula in the parameters that have no value."""
 
 import math
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Unpack
 import networkx as nx
 import sympy
 
-from netrel.errors import InputError, TooHardError
+from netrel.errors import InputError, NetrelWarning, TooHardError
 from netrel.model.model import Terminals
 from netrel.solvers.circuit import Circuit
 from netrel.solvers.factoring import factor
@@ -20,11 +21,14 @@ from netrel.symbolic.algebra import Expr, Question, question_of
 from netrel.symbolic.code import python_source
 from netrel.symbolic.expansion import Expanded, degrees_if_few, expand_directly, expand_named
 from netrel.symbolic.nesting import extent, names_for, nested, stem_for
-from netrel.symbolic.notation import Notation, in_order, latex_lines, latex_text
+from netrel.symbolic.notation import Notation, in_order
 from netrel.symbolic.shapes import Shapes, shapes_of
+from netrel.symbolic.spelling import latex_text
+from netrel.symbolic.typesetting import equation, latex_lines, sentence
 
 _MOST_LENGTH = 100_000  # of a formula in one piece: sympy takes minutes over longer ones
 _MOST_DEPTH = 40  # sympy's printers run out of stack on deeper ones
+_CANCELLING = 10**6  # with larger coefficients, floats lose digits that matter
 _BRIEF_EFFORT = 5_000  # of factoring, where the expanded formula is at hand and would be shorter
 _FEW_PARTS = 50  # a nested formula with no more is kept, even where the expanded one is shorter
 # What a second of the time limit allows, so that time is left for printing, which does not watch the clock.
@@ -68,9 +72,9 @@ class Formula:
     def to_latex(self) -> str:
         """The equations, for math mode with amsmath."""
         notation, equations = self._equations()
-        lines = [f"{notation.latex(name)} &= {notation.latex(expr)}" for name, expr in equations]
-        shorthands = notation.shorthands(latex=True)
-        lines += ["& " + r", \quad ".join(shorthands[at : at + 5]) for at in range(0, len(shorthands), 5)]
+        lines = [line for sides in equations for line in equation(*map(notation.latex, sides))]
+        if shorthands := notation.shorthands(latex=True):
+            lines += sentence("where", r", \quad ".join(shorthands))
         lines += [f"{notation.latex(s)} &: {latex_text(f'link {link}')}" for s, link in self.links.items()]
         return latex_lines(lines) if len(lines) > 1 else lines[0].replace("&", "", 1)
 
@@ -128,8 +132,11 @@ def formula(
     """
     question = question_of(graph, terminals, each, defaults, options)
     found = _derive(question, expand)
-    with _advice():
-        if isinstance(found, Expanded):
+    if isinstance(found, Expanded):
+        if not expand and any(abs(value) > _CANCELLING for _, value in found.terms):
+            message = "The formula is expanded, and its terms cancel. Put in fractions, not floats."
+            warnings.warn(message, NetrelWarning, stacklevel=2)
+        with _advice():
             return found.in_terms_of(found.atoms, question.budget)
     if too_large := _too_large(found, question):
         raise TooHardError(f"In one piece the formula {too_large}. Use netrel.named_formula.")

@@ -27,7 +27,7 @@ class Step:
     depth: int
     text: str
     equation: str | None = None
-    _latex: str | None = None
+    _latex: str = ""
 
 
 class CutShortError(Exception):
@@ -40,7 +40,10 @@ class Narrator:
     def __init__(self, question: Question, most: int) -> None:
         self.question, self.model, self.most = question, question.model, most
         self._symbols = question.symbols
-        self._fresh = names_for(self._symbols)
+        # Routers are often called R1, R2 and so on.
+        named = [self.model.name(term) for term in range(len(self.model.elements))]
+        named += [self.model.node_name(node) for node in range(len(self.model.nodes))]
+        self._fresh = names_for(self._symbols, named)
         self._names: dict[Term, Expr] = {}
         self._numbers: dict[Term, Chance] = {}  # the values of named terms that hold no symbol
         self._ends: dict[Term, Sequence[int]] = {}  # of the links that merges have made
@@ -92,7 +95,7 @@ class Narrator:
             for kind, depth, text, sides in self._said
         ]
         if shorthands := notation.shorthands():
-            latex = r", \; ".join(notation.shorthands(latex=True))
+            latex = r", \quad ".join(notation.shorthands(latex=True))
             steps.append(
                 Step(kind="where", depth=0, text="where", equation=", ".join(shorthands), _latex=latex)
             )

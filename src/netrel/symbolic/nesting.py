@@ -5,7 +5,7 @@ a formula is only put together in one piece when it is known to be small and sha
 """
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import count
 
 import sympy
@@ -41,15 +41,15 @@ def chance_of(term: Term, chances: Sequence[Chance]) -> Chance:
     return chances[term] if term >= 0 else sure if term == ALWAYS else sure.flipped()
 
 
-def stem_for(symbols: Collection[Expr]) -> str:
-    """What to call the result: R, unless a parameter is called that, or R1, R2 and so on."""
-    taken = {re.sub(r"\d+$", "", symbol.name) for symbol in symbols}
+def stem_for(symbols: Collection[Expr], others: Iterable[str] = ()) -> str:
+    """What to call the result: R, unless something is called that, or R1, R2 and so on."""
+    taken = {re.sub(r"\d+$", "", name) for name in (*(symbol.name for symbol in symbols), *others)}
     return next(stem for n in count(1) if (stem := "R" * n) not in taken)
 
 
-def names_for(symbols: Collection[Expr]) -> Iterator[Expr]:
+def names_for(symbols: Collection[Expr], others: Iterable[str] = ()) -> Iterator[Expr]:
     """R1, R2 and so on."""
-    stem = stem_for(symbols)
+    stem = stem_for(symbols, others)
     return (sympy.Symbol(f"{stem}{number}") for number in count(1))
 
 
@@ -68,6 +68,10 @@ def extent(shapes: Shapes, chances: Sequence[Chance]) -> tuple[int, int]:
     return lengths[shapes.roots[0]], depths[shapes.roots[0]]
 
 
+def _written(chance: Chance) -> int:
+    return 1 + int(sympy.count_ops(chance.works) if chance.works.args else 0) // 2
+
+
 def _length(kind: str, parts: Sequence[tuple[int, int]], lengths: Sequence[int]) -> int:
     return sum(lengths[part] for part, _ in parts) + (lengths[parts[0][0]] if kind == "pivot" else 0)
 
@@ -76,7 +80,7 @@ def nested(
     shapes: Shapes, chances: Sequence[Chance], names: Iterator[Expr] | None, budget: Budget
 ) -> tuple[dict[Expr, Expr], Expr]:
     """Definitions, each in terms of earlier ones, and the result. With no `names` it is in one piece."""
-    if extent(shapes, chances)[0] <= _ONE_LINE:
+    if extent(shapes, chances)[0] <= _ONE_LINE and all(_written(c) <= _LONG for c in set(chances)):
         names = None
     uses = shapes.uses()
     uses.update(shape.parts[0][0] for shape in shapes.items if shape.kind == "pivot")
@@ -87,7 +91,7 @@ def nested(
         budget.check()
         if kind == "element":
             value = chance_of(term, chances)
-            length = 1 + int(sympy.count_ops(value.works) if value.works.args else 0) // 2
+            length = _written(value)
         else:
             value = combined(kind, [(values[part], times) for part, times in parts])
             length = _length(kind, parts, lengths)

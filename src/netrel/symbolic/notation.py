@@ -1,26 +1,18 @@
 """Expressions as plain text and as LaTeX. Any name prints as itself, and `1 - x` never as `-x + 1`."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterable
 from decimal import Decimal
 
 import sympy
 from flint import fmpz
-from sympy.printing.latex import LatexPrinter, greek_letters_set, tex_greek_dictionary
+from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from netrel.symbolic.algebra import Expr
+from netrel.symbolic.spelling import latex_names
 
 _MOST_DECIMALS = 20
-_LATEX_TEXT = {char: "\\" + char for char in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\^{}",
-    "~": r"\~{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-}
 
 
 def digits(whole: int) -> str:
@@ -74,7 +66,7 @@ class Notation:
         self._used: set[Expr] = set()
         order = "lex" if expanded else "none"
         self._text = TextPrinter({"order": order})
-        spelled = _latex_names([*symbols, *self._twins.values()])
+        spelled = latex_names([*symbols, *self._twins.values()])
         self._latex = _LatexPrinter({"order": order, "symbol_names": spelled, "mul_symbol": r" \, "})
 
     def text(self, expr: Expr) -> str:
@@ -100,39 +92,3 @@ class Notation:
 def in_order(symbols: Iterable[Expr]) -> list[Expr]:
     """By name, with p2 before p10."""
     return sorted(symbols, key=lambda s: (re.sub(r"\d+", lambda run: run[0].zfill(20), s.name), s.name))
-
-
-def latex_text(text: str) -> str:
-    """Words for math mode, with nothing in them taken as a command."""
-    plain = "".join(char if char.isprintable() else " " for char in text)
-    return r"\text{" + "".join(_LATEX_TEXT.get(char, char) for char in plain) + "}"
-
-
-def latex_lines(lines: Iterable[str]) -> str:
-    """Lines of mathematics, aligned at their `&`."""
-    return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
-
-
-def _latex_names(symbols: Collection[Expr]) -> dict[Expr, str]:
-    """Where two names would look alike, as p1 and p_1 do, both are spelled out."""
-    spelled = {symbol: _latex_name(symbol.name) for symbol in symbols}
-    times = Counter(spelled.values())
-    return {symbol: name if times[name] == 1 else _word(symbol.name) for symbol, name in spelled.items()}
-
-
-def _latex_name(name: str) -> str:
-    if not name.isidentifier():  # a number that stands in for a symbol
-        return re.sub(r"e(-\d+)", r" \\cdot 10^{\1}", name).replace("...", r"\ldots")
-    match = re.fullmatch(r"([^\W\d_]+)(?:(\d+)|_(\w+))?", name)
-    if not match:
-        return _word(name)
-    base, index = match[1], match[2] or match[3]
-    if base in greek_letters_set or base in tex_greek_dictionary:
-        base = tex_greek_dictionary.get(base, "\\" + base)
-    elif len(base) > 1:
-        base = _word(base)
-    return f"{base}_{{{index if index.isdecimal() or len(index) == 1 else _word(index)}}}" if index else base
-
-
-def _word(name: str) -> str:
-    return r"\mathit{" + name.replace("_", r"\_") + "}"

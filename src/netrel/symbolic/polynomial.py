@@ -3,11 +3,13 @@
 import warnings
 from dataclasses import dataclass
 from math import comb
-from typing import Unpack
+from typing import Any, Unpack
 
 import networkx as nx
+import numpy as np
 import sympy
 from flint import fmpq_poly, fmpz_poly
+from sympy.core.evalf import prec_to_dps
 
 from netrel.errors import InputError, NetrelWarning, TooHardError, listing
 from netrel.model.chance import Chance
@@ -58,6 +60,20 @@ class StateCounts:
         return f"$${as_formula(self).to_latex()}$$"
 
 
+class Poly(sympy.Poly):  # sympy prints and hashes the name of the class, so it is kept
+    """The terms are huge and cancel, so a float is put in exactly and only the result is rounded."""
+
+    __slots__ = ()
+
+    def eval(self, x: Any, a: Any = None, auto: bool = True) -> Expr:
+        point = x if a is None else a
+        if not isinstance(point, float | np.floating | sympy.Float) or not sympy.Float(point).is_Float:
+            return super().eval(x, a, auto)
+        rounded = sympy.Float(point)
+        value = super().eval(self.gen if a is None else x, sympy.Rational(rounded))
+        return value.evalf(max(15, prec_to_dps(rounded._prec)))
+
+
 def as_formula(counts: StateCounts) -> Formula:
     """The polynomial, ready to print."""
     terms = [sympy.Integer(value) * _P**k for k, value in enumerate(counts.coefficients) if value]
@@ -87,7 +103,7 @@ def polynomial(graph: nx.Graph, terminals: Terminals = None, **options: Unpack[O
     Poly(-3*p**4 + 4*p**3, p, domain='ZZ')
     """
     coefficients = _solve(graph, terminals, options, counting=False)[0]
-    return sympy.Poly.from_list(coefficients[::-1], _P, domain=sympy.ZZ)
+    return Poly.from_list(coefficients[::-1], _P, domain=sympy.ZZ)
 
 
 def state_counts(graph: nx.Graph, terminals: Terminals = None, **options: Unpack[Options]) -> StateCounts:
@@ -184,4 +200,6 @@ def _tell_what_is_left_out(model: Model) -> None:
     if any(link.attributes.keys() & CHANCES for link in model.elements[: len(model.links)]):
         model.note("Every link is taken to work with probability p, whatever its own value.")
     for name in model.settings.keywords:
-        model.note(f"{name} has no effect on the polynomial.")
+        warnings.warn(
+            f"{name} has no effect on the polynomial. A formula uses it.", NetrelWarning, stacklevel=4
+        )
