@@ -144,3 +144,19 @@ def test_a_near_certainty_is_not_shown_as_one(run):
 )
 def test_bad_usage(run, line, message):
     assert message in run(line, 2)
+
+
+@pytest.mark.parametrize("written", ["0.9-0.99", "0.5:0.1:0.9", "'90 to 99%'"])
+def test_a_range_in_another_notation_is_explained(run, written):
+    assert "START..END:STEP" in run(f"sweep bridge --vary p={written}", 2)
+
+
+def test_the_advice_states_its_rule_plainly(run):
+    line = "aggregate bridge --link S2-S3 -p 0.7"
+    assert "would gain under 100%" in run(f"{line} --min-gain 1")
+    assert "no number of these links gives 0.9" in run(f"{line} --require 0.9", 1)
+
+
+def test_three_values_that_move_together_are_no_range(run):
+    (row,) = rows_of(run("sweep chain-rates --vary m1:m2:mttr=2:3:4 --csv"))
+    assert (row["m1"], row["m2"], float(row["mttr (h)"])) == ("2", "3", 4)

@@ -14,6 +14,7 @@ from netrel.model.quantities import Kind, parse_number
 MAX_POINTS = 200_000
 _STEPS = 40  # in a range that names no step
 _UNIT = re.compile(r"[^\d.]*$")
+_MISWRITTEN = re.compile(r"(?!.*\.\.)[\d.]+\s*(?:-|to|:[\d.]+:)\s*[\d.]+\s*[a-zA-Z%]*")  # 1-9, 1 to 9, 1:2:9
 _BASE_UNITS = {
     quantities.HOURS: "h",
     quantities.LIFETIME: "h",
@@ -27,7 +28,12 @@ _BASE_UNITS = {
 def expand(raw: object, kind: Kind, name: str) -> list[object]:
     """The values in a text, a sequence or a single value. There is at least one."""
     if isinstance(raw, str):
-        parts = filter(None, map(str.strip, raw.split(",")))
+        parts = [part for part in map(str.strip, raw.split(",")) if part]
+        # Parameters that move together, such as a:b:c, have colons in their values too.
+        if ":" not in name and (part := next(filter(_MISWRITTEN.fullmatch, parts), None)):
+            raise InputError(
+                f"{name} is {part!r}. Write a range as START..END or START..END:STEP, such as 1..9:2."
+            )
         values = [value for part in parts for value in (_range(part, kind, name) if ".." in part else [part])]
     elif isinstance(raw, np.ndarray):
         values = raw.ravel().tolist()

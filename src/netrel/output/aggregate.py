@@ -3,6 +3,7 @@
 import numpy as np
 
 from netrel.analyses.aggregate import Aggregate
+from netrel.model.quantities import PROBABILITY, parse_number
 from netrel.output.charts import Curve, Look, Path, Scale, draw_curves
 from netrel.output.data import figures_csv, to_table
 from netrel.output.sweep import percent
@@ -30,11 +31,13 @@ def aggregate_text(found: Aggregate, require: str | None, min_gain: str) -> str:
     table = to_table(["links", "reliability", "unreliability", "gain (%)", "by the last (%)", ""], lines)
     if require is None:
         gains = "would gain under" if found.guarantee == "exact" else "is not sure to gain"
-        advice = f"{found.advised}: one more {gains} {min_gain}"
+        least = 100 * float(parse_number(min_gain, PROBABILITY, "min_gain"))
+        advice = f"{found.advised}: one more {gains} {least:.12g}%"
     elif found.advised is not None:
         advice = f"{found.advised}: the fewest that give {require}"
     else:
-        advice = f"none: no number of these links is sure to give {require}"
+        gives = "gives" if found.guarantee == "exact" else "is sure to give"
+        advice = f"none: no number of these links {gives} {require}"
     return f"{table}\n\n" + aligned({"link": found.name, "install": advice, "guarantee": found.guarantee})
 
 
