@@ -8,10 +8,10 @@ from netrel.errors import TooHardError
 from netrel.model.chance import Chance
 from netrel.model.network import Link, Network, Term
 from netrel.solvers.auto import solve
-from netrel.solvers.bounds import UNKNOWN
 from netrel.solvers.limits import Budget, Limits
 from netrel.solvers.parts import check_method, explained, is_small
 from netrel.solvers.result import Result
+from netrel.solvers.turns import in_turn
 
 if TYPE_CHECKING:
     from netrel.solvers.elimination.narrowing import Core
@@ -45,20 +45,16 @@ class PairSolver:
         shares = self.limits.method in ("auto", "elimination") and not self._directed
         results = self._at_once(source, targets, budget) if shares and len(targets) > _FEW_TARGETS else {}
         rest = [target for target in targets if target not in results or not results[target].converged]
-        must_be_exact = self.limits.rtol == 0 or self.limits.method == "factoring"
-        for at, target in enumerate(rest):
-            if must_be_exact:
-                results[target] = self._alone(source, target, budget)
-            elif budget.remaining > 0:
-                new = self._alone(source, target, budget.share(min(1, 3 / (len(rest) - at))))
-                results[target] = new if new.converged else min(new, results.get(target, new), key=_width)
-        unsolved = UNKNOWN.result("elimination" if shares else "sampling", converged=False)
-        return [results.get(target, unsolved) for target in targets]
 
-    def _alone(self, source: int, target: int, budget: Budget) -> Result:
-        required = frozenset[Term]().union(*(self.groups.get(end, ()) for end in (source, target)))
-        pair = replace(self.network, terminals=[source, target], required=required)
-        return solve(pair, self.chances, self.limits, budget=budget)
+        def alone(at: int, share: Budget) -> Result:
+            required = frozenset[Term]().union(*(self.groups.get(end, ()) for end in (source, rest[at])))
+            pair = replace(self.network, terminals=[source, rest[at]], required=required)
+            return solve(pair, self.chances, self.limits, budget=share)
+
+        found = in_turn(alone, len(rest), self.limits, budget, "elimination" if shares else "sampling")
+        for target, new in zip(rest, found, strict=True):
+            results[target] = new if new.converged else min(new, results.get(target, new), key=_width)
+        return [results[target] for target in targets]
 
     def _whole(self, source: int, budget: Budget) -> "Core | None":
         """The source's connected part, if it is large enough to need elimination."""

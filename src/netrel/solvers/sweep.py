@@ -9,9 +9,10 @@ from netrel.errors import TooHardError
 from netrel.model.chance import Chance, series
 from netrel.model.network import Network
 from netrel.solvers.auto import solve
-from netrel.solvers.limits import Limits
+from netrel.solvers.limits import Budget, Limits
 from netrel.solvers.parts import Parts, check_method, explained
 from netrel.solvers.result import Result, exact
+from netrel.solvers.turns import in_turn
 
 _BYTES_PER_PAIR = 12  # of a tape
 _REPLAY_COST = 0.03  # of one point, against that of a run
@@ -35,16 +36,16 @@ def solve_points(network: Network, chances: Sequence[Chance], points: int, limit
     except TooHardError as error:
         if limits.rtol == 0 or limits.method == "factoring":
             raise explained(error, limits) from None
-    results = []
-    for at in range(points):
+
+    def one(at: int, share: Budget) -> Result:
         progress.report("Sweeping", at / points)
         here = [
             Chance(*(float(side[at] if np.ndim(side) else side) for side in chance)) for chance in chances
         ]
-        share = budget.share(min(1, 3 / (points - at)))
         with progress.listening(None):
-            results.append(solve(network, here, limits, budget=share, parts=parts))
-    return results
+            return solve(network, here, limits, budget=share, parts=parts)
+
+    return list(in_turn(one, points, limits, budget, parts.method if parts else "sampling"))
 
 
 def _replayed(parts: Parts, chances: Sequence[Chance], points: int) -> Chance | None:
