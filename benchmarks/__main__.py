@@ -36,7 +36,7 @@ def main() -> None:
         type=Path,
         action="append",
         default=[],
-        help="one more network for real, polynomials and analyses",
+        help="one more network for real, wide, polynomials and analyses",
     )
     parser.add_argument("--cap", type=float, default=20, help="seconds for each tool on a real network (20)")
     parser.add_argument("--largest-grid", type=int, default=14, metavar="SIDE", help="(14)")

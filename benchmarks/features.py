@@ -39,7 +39,7 @@ def analyses(args: Namespace) -> None:
     for case in [*map(networks.from_file, args.file), networks.topohub("backbone/europe", 0.001)]:
         ranking, solve = (measure(job, case, _CAP, warm_up) for job in (jobs.importance, jobs.default))
         row(
-            f"importance of every link of {case.name}, {ranking.answer}",
+            f"importance of every link of {case.name}, {ranking.answer or 'refused'}",
             ranking,
             f"{ratio(ranking, solve)} one solve",
         )

@@ -12,6 +12,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from netrel import TooHardError
+
 MEMORY_CAP = 8 * 10**9
 _ENOUGH_SECONDS = 3  # no further repeat once the runs have taken this long
 
@@ -66,7 +68,7 @@ def _child(
         started = time.perf_counter()
         try:
             answer = job(case)
-        except MemoryError:
+        except (MemoryError, TooHardError):
             return
         times.append(time.perf_counter() - started)
         signal.setitimer(signal.ITIMER_REAL, 0)

@@ -41,6 +41,11 @@ def grid(rows: int, columns: int, q: float = 0.1) -> Case:
     )
 
 
+def scale_free(nodes: int, q: float) -> Case:
+    """A Barabasi-Albert graph, which is about as tangled as the Internet's map of providers."""
+    return _case("scale-free", nx.barabasi_albert_graph(nodes, 2, seed=1), q)
+
+
 def shuffled(case: Case) -> Case:
     """The same network with its nodes renamed and its links in another order."""
     draw = random.Random(1)

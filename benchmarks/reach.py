@@ -21,10 +21,12 @@ _WIDE = ("backbone/europe", "backbone/world", "caida/2024-08/7018", "gabriel/500
 def wide(args: Namespace) -> None:
     """Networks too wide to solve exactly, at the default tolerance."""
     heading("Wide networks, defaults", "Network", "Nodes / links", "q", "Time", "Guarantee", "Width over Q")
-    cases = [*(networks.topohub(name, 0.001) for name in _WIDE), networks.grid(20, 20, 0.001)]
-    cases += [
+    cases = [
+        *(networks.topohub(name, 0.001) for name in _WIDE),
         networks.with_risk_groups(networks.topohub("sndlib/germany50", 0.001), 40),
-        networks.grid(100, 100, 0.4),
+        networks.scale_free(20_000, 0.001),
+        *(networks.grid(side, side, q) for side, q in [(20, 0.001), (100, 0.001), (100, 0.4)]),
+        *(networks.from_file(path, 0.001) for path in args.file),
     ]
     for case in cases:
         timing = measure(jobs.default, case, _CAP)
@@ -33,7 +35,8 @@ def wide(args: Namespace) -> None:
             row(case.name, size, case.q, timing, "", "")
         else:
             low, high = timing.answer.unreliability_bounds
-            row(case.name, size, case.q, timing, timing.answer.guarantee, f"{(high - low) / high:.0e}")
+            width = f"{(high - low) / high:.0e}" if high > low else "0"
+            row(case.name, size, case.q, timing, timing.answer.guarantee, width)
 
 
 def topohub(args: Namespace) -> None:

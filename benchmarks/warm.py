@@ -5,5 +5,5 @@ import graphillion  # noqa: F401  # not run here: its threads would not survive 
 from benchmarks import jobs, networks
 
 jobs.repyability(networks.grid(3, 3))
-for _side in (6, 16, 32):
+for _side in (6, 16, 32, 48):
     jobs.default(networks.grid(_side, _side, q=1e-5))
