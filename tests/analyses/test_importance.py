@@ -9,7 +9,7 @@ from oracle import elements, enumerated, random_case
 
 import netrel
 from netrel.output.importance import importance_text
-from netrel.solvers.elimination import narrowing
+from netrel.solvers.elimination import narrowing, slopes
 from netrel.solvers.limits import Budget
 
 
@@ -74,6 +74,13 @@ def test_outages_are_unknown_while_something_has_no_rates():
 
 def test_a_perfect_link_would_end_all_failures():
     assert netrel.importance(nx.path_graph(2), [0, 1], p=0.9)[0].risk_reduction_worth == math.inf
+
+
+def test_an_exact_ranking_takes_one_run(monkeypatch):
+    runs, record = [], slopes.record
+    monkeypatch.setattr(slopes, "record", lambda *given: runs.append(1) or record(*given))
+    assert netrel.importance(nx.grid_2d_graph(6, 6), "all", q=0.01).guarantee == "exact"
+    assert len(runs) == 1
 
 
 def test_ranks_are_resolved_where_q_is_far_below_atol():

@@ -76,8 +76,9 @@ def _narrow(solution: Solution, limits: Limits) -> None:
     solution.limits = limits
     if not solution.narrow(may_give_up=True):
         raise TooHardError("The network is too wide to bound at these probabilities within the limits.")
-    if limits.rtol and solution.bounds.best.fails and solution.bounds.worst.works:
-        solution.limits = replace(limits, rtol=max(limits.rtol, _FAIR_WIDTH), atol=0)
+    bounds, fair = solution.bounds, replace(limits, rtol=max(limits.rtol, _FAIR_WIDTH), atol=0)
+    if bounds.best.fails and bounds.worst.works and not bounds.meets(fair):
+        solution.limits = fair
         solution.narrow(may_give_up=True)
         solution.limits = limits
 
