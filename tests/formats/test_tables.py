@@ -186,6 +186,7 @@ def test_outage_rates_under_other_names(files):
     [
         "MTBF (years),mttr_min,Length [m]",
         "mtbf,mttr,length\n,,years,min,m",
+        "MTBF (years),mttr,length\n,,years,min,m",
         "MTBF in years,MTTR (min),length_m",
     ],
 )

@@ -10,7 +10,16 @@ from netrel.formats import limits
 from netrel.formats.decimals import normalise
 from netrel.formats.detect import TABLE, WORKBOOK, sniff
 from netrel.formats.grid import SAMPLE, SEPARATORS, SPACE, Grid, IsHeader, Row, split_text
-from netrel.formats.headings import LABELS, LINK_IDS, NODE_IDS, UNIT, end_columns, position
+from netrel.formats.headings import (
+    LABELS,
+    LINK_IDS,
+    NODE_IDS,
+    UNIT,
+    end_columns,
+    plain_unit,
+    position,
+    unit_in,
+)
 from netrel.formats.source import FilePath, Source, read_source
 from netrel.vocabulary import squeezed
 
@@ -140,9 +149,9 @@ def _take_units(table: Table) -> None:
     named = position(table.header, (*NODE_IDS, *LINK_IDS, *LABELS))
     naming = end_columns(table.header) or [named or 0]
     if not any(units[at] for at in naming) and all(UNIT.fullmatch(unit) for unit in units if unit):
-        table.header[:] = [
-            f"{name} ({unit})" if unit else name for name, unit in zip(table.header, units, strict=True)
-        ]
+        for at, unit in enumerate(units):
+            if unit and unit_in(table.header[at])[1] != plain_unit(unit):
+                table.header[at] += f" ({unit})"
         del table.rows[0]
 
 

@@ -72,7 +72,7 @@ class _Drawing:
         self._nodes()
         self._additions()
         self.axes.set_axis_off()
-        self.axes.margins(0.07)
+        self.axes.margins(0.07, max(0.07, 0.5 / self.figure.get_figheight()))  # room for a label
         self.axes.set_aspect("equal" if self.girth else "auto", "datalim")
         self._explain()
         self.figure.draw_without_rendering()
@@ -171,9 +171,7 @@ class _Drawing:
 
     def _label(self) -> None:
         model, terminals = self.model, self.findings.terminals
-        # A name must not slip between two points of a long link.
-        along = np.linspace(self.curves[:, :-1], self.curves[:, 1:], 6 if len(self.curves) < 300 else 1)
-        labeller = Labeller(self.axes, self.points, self.radius, along.reshape(-1, 2))
+        labeller = Labeller(self.axes, self.points, self.radius, self.curves.reshape(-1, 2))
         terms = {element[:2]: term for term, element in enumerate(model.elements)}
         top = [self._spot(terms[row.kind, row.element]) for row in most_critical(self.findings)]
         bold = terminals if len(terminals) <= NUMBERED and len(terminals) < len(self.points) else []
