@@ -16,6 +16,7 @@ from oracle import elements, enumerated, works
 
 import netrel
 from netrel.cli import cli
+from netrel.solvers.limits import Budget
 
 # invalid: InputError.  hard: TooHardError.  cut: stops early and says so.  intact: warns that it leaves the
 # risk groups out.  easy, wide: the difficulty foreseen.  "mixed" has all the features before it.
@@ -260,11 +261,15 @@ ANALYSES |= {f.__name__: f for f in (polynomial, formula, explain, sweep, aggreg
 ANALYSES |= {f.__name__: f for f in (cuts, paths, pairs, upgrade, report, check)}
 
 
-@pytest.mark.filterwarnings("ignore:The precision asked for")  # a busy machine may reach a time limit
+@pytest.mark.filterwarnings("ignore:The precision asked for", "ignore:The time limit")
 @pytest.mark.parametrize(("analysis", "kind", "expected"), CELLS)
 def test_crossed(analysis, kind, expected, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     case = case_of(kind)
+    if (
+        "time_limit" in case.options
+    ):  # a clock that counts looks at it, so that a busy machine changes nothing
+        monkeypatch.setattr(Budget, "now", partial(next, itertools.count(0, 0.002)))
     before = copy.deepcopy(case.graph)
     try:
         outcome = ANALYSES[analysis](case)

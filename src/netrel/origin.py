@@ -18,6 +18,7 @@ class Origin:
     link_lines: dict[tuple[Hashable, Hashable, Hashable], int] = field(default_factory=dict)
     node_rows: dict[Hashable, list[str]] = field(default_factory=dict)  # places in side tables
     link_rows: dict[tuple[Hashable, Hashable, Hashable], list[str]] = field(default_factory=dict)
+    foreign: dict[tuple[Hashable, Hashable, Hashable], str] = field(default_factory=dict)  # from other files
 
     def place_of_node(self, node: Hashable) -> str:
         """A prefix such as 'lan.graphml, line 12: '; empty for a graph built in memory."""
@@ -25,6 +26,8 @@ class Origin:
 
     def place_of_link(self, u: Hashable, v: Hashable, key: Hashable) -> str:
         """The same prefix for a link, whichever way round its ends are given."""
+        if (u, v, key) in self.foreign:
+            return self.foreign[u, v, key]
         link = (u, v, key) if (u, v, key) in self.link_lines else (v, u, key)
         return self._place(self.link_lines.get(link), self.link_rows.get(link, []))
 

@@ -189,3 +189,12 @@ def test_a_tiny_reliability_keeps_its_digits_though_upgrades_could_make_it_large
 def test_a_reliability_of_0_is_explained():
     graph = nx.Graph([(0, 1, {"p": 0}), (1, 2, {"p": 0.9})])
     assert "never works" in netrel.upgrade(graph, "all", budget=1).notes[-1]
+
+
+def test_a_candidate_that_lacks_a_value_is_placed_in_its_own_file(tmp_path):
+    (tmp_path / "net.csv").write_text("source,target,p\nsw-1,b,0.9\nb,c,0.9\n")
+    (tmp_path / "new.csv").write_text("source,target,mtbf\nsw-1,c,1000\n")
+    graph, candidates = (netrel.load(tmp_path / name) for name in ("net.csv", "new.csv"))
+    with pytest.raises(netrel.InputError, match=r"new\.csv, line 2: .*mttr"):
+        netrel.upgrade(graph, "all", candidates=candidates)
+    assert netrel.upgrade(graph, "all", candidates=candidates, repair_time=4)[0].name == "sw-1 - c"

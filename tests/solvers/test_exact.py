@@ -87,3 +87,10 @@ def test_opposite_one_way_links_scale_like_two_way_ones():
     one, other = (netrel.reliability(g, [(0, 0), (6, 6)], p=0.9) for g in (grid, grid.to_directed()))
     assert other.guarantee == "exact"
     assert other.unreliability == pytest.approx(one.unreliability, rel=1e-12)
+
+
+def test_a_q_that_underflows_is_noted():
+    ring = nx.cycle_graph(4)
+    for found in (netrel.reliability(ring, [0, 2], q=1e-200), netrel.pairs(ring, q=1e-200)):
+        assert any("Q is above 0" in note for note in found.notes)
+    assert not any("Q is above 0" in note for note in netrel.reliability(ring, [0, 2], q=0).notes)

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 
 from netrel.errors import NetrelWarning, listing
-from netrel.model.chance import Chance
+from netrel.model.chance import LEAST, Chance
 from netrel.model.model import Model
 from netrel.model.network import NEVER, Network
 from netrel.solvers.result import Result
@@ -34,6 +34,12 @@ def note_why_never(model: Model, network: Network, chances: Sequence[Chance]) ->
     """Note why a reliability came out as 0."""
     if not note_if_never(model, network, chances):
         model.note("R is above 0, but too small for a floating-point number.")
+
+
+def note_if_underflow(model: Model, network: Network, chances: Sequence[Chance], result: Result) -> None:
+    """Note a Q that came out as 0, or with few digits, only because it is so small."""
+    if result.unreliability_bounds[1] < LEAST and network.can_fail(chances):
+        model.note(f"Q is above 0 but below {LEAST}, where floating-point numbers lose their digits.")
 
 
 def warn_unless_converged(results: Sequence[Result]) -> None:

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -13,7 +14,7 @@ from netrel.model.attributes import recognised
 from netrel.model.chance import Chance
 from netrel.model.laws import KINDS, read_law
 from netrel.model.model import Model
-from netrel.model.names import LinkKey, Names
+from netrel.model.names import LinkKey, Names, joined
 from netrel.model.parameters import Resolver, UnboundError
 from netrel.model.quantities import AMOUNT, parse
 from netrel.origin import attach, origin_of
@@ -37,9 +38,10 @@ class Item(NamedTuple):
 def with_candidates(graph: nx.Graph, candidates: Candidates) -> tuple[nx.Graph, dict[LinkKey, str]]:
     """A copy of the graph with the candidates in it, and for each the start of a message about it."""
     wider = (nx.MultiDiGraph if graph.is_directed() else nx.MultiGraph)(graph)
-    attach(wider, origin_of(graph))
+    attach(wider, origin := replace(origin_of(graph), foreign={}))
     names, added = Names(graph), dict[LinkKey, str]()
-    for place, ends, data in _listed(graph, candidates):
+    for line, ends, data in _listed(graph, candidates):
+        place = f"{line}candidate {ends[0]}-{ends[1]}"
         try:
             u, v = (names.node(end, "the end") for end in ends)
             if "from_node" in (found := recognised(data)):
@@ -52,6 +54,7 @@ def with_candidates(graph: nx.Graph, candidates: Candidates) -> tuple[nx.Graph, 
         key = next(key for key in keys if not wider.has_edge(u, v, key))
         wider.add_edges_from([(u, v, key, data)])
         added[u, v, key] = place
+        origin.foreign[u, v, key] = origin.foreign[v, u, key] = line
         if not graph.is_directed():
             added[v, u, key] = place
     if not added:
@@ -67,7 +70,7 @@ def _listed(graph: nx.Graph, candidates: Candidates) -> Iterable[tuple[str, Sequ
         links = (nx.MultiDiGraph if candidates.is_directed() else nx.MultiGraph)(candidates)
         for u, v, key, data in links.edges(keys=True, data=True):
             way = {"from_node": u} if candidates.is_directed() else {}
-            yield f"{origin.place_of_link(u, v, key)}candidate {u}-{v}", (u, v), data | way
+            yield origin.place_of_link(u, v, key), (u, v), data | way
         return
     for link in (
         candidates if isinstance(candidates, Iterable) and not isinstance(candidates, str) else [candidates]
@@ -81,7 +84,7 @@ def _listed(graph: nx.Graph, candidates: Candidates) -> Iterable[tuple[str, Sequ
                 f"candidates holds {link!r}. Give (u, v) or (u, v, attributes) for each, or a graph from "
                 "netrel.load."
             )
-        yield f"candidate {link[0]}-{link[1]}", link[:2], dict([*link, {}][2])
+        yield "", link[:2], dict([*link, {}][2])
 
 
 def offers_of(
@@ -99,7 +102,8 @@ def offers_of(
         action: Action = "add"
         if link.key in added:
             place, better, chances[term] = added[link.key], chances[term], _ABSENT
-            name = ("-" if link.tail is None else "->").join(map(model.node_name, model.links[term][:2]))
+            u, v, *_ = model.links[term]
+            name = joined(model.node_name(u), model.node_name(v), link.tail is not None)
             if priced and "cost" not in link.attributes:
                 raise InputError(f"{place} has no cost, though other links have. Give it one.")
         elif double:

@@ -8,7 +8,7 @@ from typing import Unpack
 
 import networkx as nx
 
-from netrel.analyses.caveats import note_why_never, warn_unless_converged
+from netrel.analyses.caveats import note_if_underflow, note_why_never, warn_unless_converged
 from netrel.errors import InputError
 from netrel.model.model import Model
 from netrel.rows import Rows
@@ -93,10 +93,12 @@ def pairs(
     ]
     rows.sort(key=lambda row: (-row.unreliability, row.reliability))
     warn_unless_converged(rows)
-    if (worst := rows[0]).reliability_bounds[1] == 0:
-        note_why_never(
-            model, model.network_of([model.index[worst.source], model.index[worst.target]]), chances
-        )
+    worst, best = (
+        model.network_of([model.index[r.source], model.index[r.target]]) for r in (rows[0], rows[-1])
+    )
+    if rows[0].reliability_bounds[1] == 0:
+        note_why_never(model, worst, chances)
+    note_if_underflow(model, best, chances, rows[-1])
     return Pairs(
         rows=tuple(rows),
         guarantee=weakest(rows),

@@ -6,7 +6,7 @@ from typing import Unpack
 
 import networkx as nx
 
-from netrel.analyses.caveats import note_why_never, warn_unless_converged
+from netrel.analyses.caveats import note_if_underflow, note_why_never, warn_unless_converged
 from netrel.model.model import Model, Terminals
 from netrel.solvers.auto import solve
 from netrel.solvers.options import Options, split
@@ -77,5 +77,6 @@ def reliability(
     result = solve(network, chances, limits, executor)
     if result.reliability_bounds[1] == 0:
         note_why_never(model, network, chances)
+    note_if_underflow(model, network, chances, result)
     warn_unless_converged([result])
     return replace(result, notes=(*model.notes, *result.notes))

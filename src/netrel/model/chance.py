@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 # A float, a numpy array, a fraction, a polynomial or a sympy expression: anything with + and *.
 Number = Any
 
+LEAST = 1e-300  # below this, floats lose their digits
+
 
 class Chance(NamedTuple):
     """The probabilities of working and of failing. Neither is ever computed from the other."""

@@ -24,8 +24,8 @@ Terminals = Iterable[Hashable] | None  # node keys or labels, "all", or None for
 _REMEDIES = {
     "p": "Give each a reliability or an mtbf and mttr, or set p or q for them all (-p 0.999).",
     "time": "Set time (--time '24 h').",
-    "repair_time": "Give each an mttr or a repair_rate (--column mttr=NAME uses a column of another name), "
-    "or set repair_time for all (--repair-time '4 h').",
+    "repair_time": "Give each an mttr or a repair_rate (in the topology or a side table, --column mttr=NAME "
+    "uses another name), or set repair_time for all (--repair-time '4 h').",
 }
 
 

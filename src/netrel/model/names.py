@@ -23,6 +23,12 @@ def _label(data: dict[Hashable, Any]) -> str:
     return one_line(_written(data))
 
 
+def joined(a: str, b: str, one_way: bool) -> str:
+    """A link's name, from those of its ends."""
+    mark = "->" if one_way else "-"
+    return f"{a} {mark} {b}" if "-" in a + b else a + mark + b
+
+
 class Names:
     """Display names, and look-up by key or label."""
 
@@ -47,8 +53,7 @@ class Names:
     def of_link(self, link: LinkKey) -> str:
         """Its ends, as in 'A-B' or 'sw-1 - sw-2', with its key added if it has parallel links."""
         u, v, key = link
-        a, b, mark = self.of_node(u), self.of_node(v), "->" if self.graph.is_directed() else "-"
-        ends = f"{a} {mark} {b}" if "-" in a + b else a + mark + b
+        ends = joined(self.of_node(u), self.of_node(v), self.graph.is_directed())
         return f"{ends} [{key}]" if self.graph.number_of_edges(u, v) > 1 else ends
 
     def node(self, name: object, role: str = "terminal") -> Hashable:

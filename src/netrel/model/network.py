@@ -93,6 +93,13 @@ class Network:
             links.append(link)
         return replace(self, links=links)
 
+    def can_fail(self, chances: Sequence[Chance]) -> bool:
+        """Whether Q is above 0 at these chances, however little."""
+        worst = self.given({term: NEVER for term, chance in enumerate(chances) if chance.fails})
+        source = worst.terminals[0]
+        is_down = NEVER in worst.required or worst.failing.get(source) == NEVER
+        return is_down or not worst.reached([source]).issuperset(worst.terminals)
+
     def reached(self, starts: Sequence[int], backwards: bool = False) -> set[int]:
         """The nodes that `starts` reach when everything works; `backwards`, those that reach them."""
         onward: dict[int, list[int]] = {}

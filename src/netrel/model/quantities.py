@@ -118,6 +118,8 @@ def _parse(text: str, kind: Kind) -> Value:
         raise InputError(f". Give {kind.wanted}.{comma}")
     value = Fraction(match[1])
     if unit := "".join(match[2].lower().split()):
+        if unit[0] in "+-*^(":
+            raise InputError(f". Give {kind.wanted}; an expression is not worked out.")
         if unit not in kind.units:
             remedy = f"Use {kind.known_units}." if kind.units else f"Give {kind.wanted}."
             raise InputError(f", with the unknown unit {match[2][:20]!r}. {remedy}")

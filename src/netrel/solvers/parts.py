@@ -103,6 +103,8 @@ class Solution:
     def narrow(self, may_give_up: bool = False) -> bool:
         """Do the work. With `may_give_up`, return False as soon as an estimate would say more."""
         for core in self.cores:
+            if core.bounds.is_exact:
+                continue
             if self.limits.rtol == 0:
                 core.solve_exactly()
             else:

@@ -9,15 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netrel.errors import InputError, TooHardError
-from netrel.model.chance import Chance
-from netrel.model.network import NEVER, Network
+from netrel.model.chance import LEAST, Chance
+from netrel.model.network import Network
 from netrel.solvers.limits import Budget, Limits
 from netrel.solvers.parts import Parts, Solution, check_method
 from netrel.solvers.result import Result
 
 Floats = NDArray[np.float64]
 
-_LEAST_Q = 1e-300  # below this, floats lose their digits
 _FAIR_WIDTH = 0.01  # of min(R, Q): ranks are ratios to Q, which bounds that only meet atol leave open
 
 
@@ -49,9 +48,9 @@ def sensitivity(
         solution = Solution(parts, chances, budget, recorded=True)
         _narrow(solution, limits)
         by_leaf = [core.slopes(limits.tolerance(*core.bounds.best)) for core in solution.cores]
-    if solution.bounds.worst.fails < _LEAST_Q and _can_fail(network, chances):
+    if solution.bounds.worst.fails < LEAST and network.can_fail(chances):
         raise TooHardError(
-            f"Q is above 0 but below {_LEAST_Q}, too small for floating-point numbers to rank by. "
+            f"Q is above 0 but below {LEAST}, too small for floating-point numbers to rank by. "
             "Make failures less rare, or look at the cuts."
         )
     sides = []
@@ -81,13 +80,6 @@ def _narrow(solution: Solution, limits: Limits) -> None:
         solution.limits = fair
         solution.narrow(may_give_up=True)
         solution.limits = limits
-
-
-def _can_fail(network: Network, chances: Sequence[Chance]) -> bool:
-    worst = network.given({term: NEVER for term, chance in enumerate(chances) if chance.fails})
-    source = worst.terminals[0]
-    is_down = NEVER in worst.required or worst.failing.get(source) == NEVER
-    return is_down or not worst.reached([source]).issuperset(worst.terminals)
 
 
 @contextmanager
