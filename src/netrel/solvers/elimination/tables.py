@@ -19,6 +19,9 @@ _WORTH_THREADS = 60_000  # pairs
 _MOST_THREADS = 4  # their tables are merged by one, so more gain little
 _LOAD = 0.6
 
+# Once glibc has freed a block this large, it reuses smaller ones in place of mapping fresh pages for each.
+np.empty(12 << 20, np.uint8)
+
 
 class Table(NamedTuple):
     """Rows (see rows.py) and their probabilities."""
