@@ -27,8 +27,11 @@ class Timing(NamedTuple):
     answer: Any = None
     peak_bytes: float = math.nan
     stopped: bool = False
+    gave_up: bool = False  # before the time cap: out of memory, or refused as too hard
 
     def __str__(self) -> str:
+        if self.gave_up:
+            return "gave up"
         return f"none in {self.seconds:g} s" if self.stopped else f"{self.seconds:.3g} s"
 
 
@@ -52,7 +55,7 @@ def measure(
     process.join()
     if process.exitcode > 0:
         raise SystemExit(f"{job.__name__} failed; see the error above.")
-    return timing
+    return timing._replace(gave_up=timing.stopped and process.exitcode != -signal.SIGALRM)
 
 
 def _child(
@@ -60,6 +63,7 @@ def _child(
 ) -> None:
     if warm_up is not None:
         job(warm_up)
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
     times: list[float] = []
     peak = None
@@ -97,7 +101,11 @@ def agreed(name: str, ours: Timing, *others: Timing) -> None:
 def ratio(theirs: Timing, ours: Timing) -> str:
     """How many times as long the other took."""
     times = theirs.seconds / ours.seconds
-    return "-" if ours.stopped else f"{'over ' * theirs.stopped}{times:,.{0 if times >= 10 else 1}f}x"
+    return (
+        "-"
+        if ours.stopped or theirs.gave_up
+        else f"{'over ' * theirs.stopped}{times:,.{0 if times >= 10 else 1}f}x"
+    )
 
 
 def megabytes(timing: Timing) -> str:

@@ -15,6 +15,11 @@ def exact(case: Case) -> float:
     return netrel.reliability(case.graph, case.terminals, q=case.q, rtol=0, time_limit=None).unreliability
 
 
+def exact_ten_times(case: Case) -> list[float]:
+    """The same, over and over."""
+    return [exact(case) for _ in range(10)]
+
+
 def default(case: Case) -> netrel.Result:
     """netrel with its default tolerance and limits."""
     with warnings.catch_warnings(action="ignore", category=netrel.NetrelWarning):

@@ -74,8 +74,11 @@ def long(args: Namespace) -> None:
     )
     for rows, columns in [(2, 100_000), (4, 42_850)]:
         cases = [networks.grid(rows, length, 0.001) for length in (columns // 10, columns)]
-        short, full = (measure(jobs.exact, case, _CAP, networks.grid(6, 6)) for case in cases)
-        slower, larger = full.seconds / short.seconds, full.peak_bytes / short.peak_bytes
+        # Ten short runs last as long as one long run, so neither is likelier to fall in a quiet moment.
+        tasks = list(zip((jobs.exact_ten_times, jobs.exact), cases, strict=True))
+        turns = [[measure(job, case, _CAP, networks.grid(6, 6)) for job, case in tasks] for _ in range(3)]
+        short, full = map(min, zip(*turns, strict=True))
+        slower, larger = 10 * full.seconds / short.seconds, full.peak_bytes / short.peak_bytes
         growth = f"{slower:.1f}x the time, {larger:.1f}x the memory"
         row(cases[1].name, f"{cases[1].graph.number_of_edges():,}", full, megabytes(full), growth)
 
