@@ -61,6 +61,8 @@ def _plot(curves: dict[int, list[Timing]], path: str) -> None:
             ylabel="seconds",
             title="Exact two-terminal reliability",
         )
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("")
         axes.grid(alpha=0.3)
         axes.legend()
         figures.save(figure, path)
