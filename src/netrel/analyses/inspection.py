@@ -129,10 +129,14 @@ def _difficulty(network: Network, limits: Limits) -> tuple[int, int | None, str]
 
     plans = [Core(core, limits.start()).exact_plan(10 * CHEAP) for core in hard]
     if not all(plans):
-        return links, None, "too wide for elimination: bounds from disjoint routes, or an estimate"
+        return (
+            links,
+            None,
+            "very wide: certain bounds for a few terminals if failures are rare, else an estimate",
+        )
     cost, width = sum(plan.cost for plan in plans if plan), max(plan.width for plan in plans if plan)
     if cost <= CHEAP + 1000 * links:
         return links, width, "easy: exact, by elimination"
-    seconds = cost / PAIRS_PER_SECOND
-    exact = f"exact (--rtol 0) in roughly {seconds:.1g} s" if seconds < 1e4 else "too wide to be exact"
+    seconds = float(f"{cost / PAIRS_PER_SECOND:.1g}")
+    exact = f"exact (--rtol 0) in roughly {seconds:,g} s" if seconds < 1e4 else "too wide to be exact"
     return links, width, f"wide: certain bounds if failures are rare, else an estimate; {exact}"
