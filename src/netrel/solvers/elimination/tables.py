@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -50,9 +51,9 @@ def thread_count() -> int:
 
 
 class _Sum:
-    """A table in the making. `tick` hears of it, the pairs it has just added, and the bytes it needs."""
+    """A table in the making. `tick` hears of the pairs it has just added, and the bytes it needs."""
 
-    def __init__(self, vectors: Array, expected: int, tick: Callable[["_Sum", int, int], None]) -> None:
+    def __init__(self, vectors: Array, expected: int, tick: Callable[[int, int], None]) -> None:
         self.vectors, self.tick = vectors, tick
         self._allocate(expected)
 
@@ -79,12 +80,15 @@ class _Sum:
                 return self
             full = self.count + BATCH > len(self.rows)
             needed = self.index.nbytes + self.count * (self.rows.itemsize + 8)
-            self.tick(self, (done - before) * counted, needed * 2 if full else needed * 5 // 4)
+            self.tick((done - before) * counted, needed * 2 if full else needed * 5 // 4)
             if full:
-                table = self.table
-                del self.index
-                self._allocate(len(self.rows) * 3 // 2)
-                self.absorb(table)
+                self._grow()
+
+    def _grow(self) -> None:
+        table = self.table
+        del self.index
+        self._allocate(len(self.rows) * 3 // 2)
+        self.absorb(table)
 
     def absorb(self, table: Table) -> None:
         """Add finished rows, by a join with one blank row that shares and forgets nothing."""
@@ -107,7 +111,6 @@ class Joiner:
         self._threads = thread_count()
         self._pool: ThreadPoolExecutor | None = None
         self._bytes: dict[int, int] = {}
-        self._first, self._shares = 0, 1
         self._stopped = False
         return self
 
@@ -118,30 +121,33 @@ class Joiner:
 
     def __call__(self, join: Join, pairs: int, trace: Array) -> Table:
         expected = min(pairs, max(2000, len(join.b_rows) * 5 // 4))
-        total = _Sum(join.vectors, expected, self._tick)
-        self._first = id(total)
-        self._shares = 1 if pairs < _WORTH_THREADS or len(trace) else self._threads
-        if self._shares == 1:
+        count = 1 if pairs < _WORTH_THREADS or len(trace) else self._threads
+        total = _Sum(join.vectors, expected, partial(self._tick, 0, count))
+        if count == 1:
             total.add(join, trace)
         else:
             self._pool = self._pool or ThreadPoolExecutor(self._threads - 1)
-            first, *others = _shares(join, self._shares)
-            futures = [self._pool.submit(self._alone, other, expected // self._shares) for other in others]
+            first, *others = _shares(join, count)
+            futures = [
+                self._pool.submit(_summed, other, expected // count, partial(self._tick, share, count))
+                for share, other in enumerate(others, 1)
+            ]
             total.add(first)
             while futures:
                 total.absorb(futures.pop(0).result())
         self._bytes.clear()
         return total.table
 
-    def _alone(self, share: Join, expected: int) -> Table:
-        return _Sum(share.vectors, expected, self._tick).add(share).table
-
-    def _tick(self, table: _Sum, pairs: int, needed: int) -> None:
+    def _tick(self, share: int, count: int, pairs: int, needed: int) -> None:
         if self._stopped:
             raise InterruptedError
-        self._bytes[id(table)] = needed
-        if id(table) == self._first:
-            self.check(pairs * self._shares, sum(list(self._bytes.values())))
+        self._bytes[share] = needed
+        if share == 0:
+            self.check(pairs * count, sum(list(self._bytes.values())))
+
+
+def _summed(join: Join, expected: int, tick: Callable[[int, int], None]) -> Table:
+    return _Sum(join.vectors, expected, tick).add(join).table
 
 
 def _shares(join: Join, count: int) -> list[Join]:
