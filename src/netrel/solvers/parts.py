@@ -39,15 +39,18 @@ def check_method(network: Network, limits: Limits) -> None:
 
 
 class Parts:
-    """R is that of `term`, times those of `cores`. Raises TooHardError if factoring is too slow."""
+    """R is that of `term`, times those of `cores`. Raises TooHardError if factoring is too slow.
 
-    def __init__(self, network: Network, limits: Limits, budget: Budget) -> None:
+    Factoring leaves time for an estimate, unless the limits or `may_sample` rule one out.
+    """
+
+    def __init__(self, network: Network, limits: Limits, budget: Budget, may_sample: bool = True) -> None:
         self.limits, self.budget = limits, budget
         self.circuit = Circuit(network.elements)
         with no_collection():
             self.term, cores = reduce(network, self.circuit)
         self.cores: list[Core] = []
-        may_sample = limits.method == "auto" and limits.rtol > 0
+        may_sample = may_sample and limits.method == "auto" and limits.rtol > 0
         for_factoring = budget.share(0.5, _LONGEST_FACTORING) if may_sample else budget
         for core in cores:
             if core.directed or limits.method == "factoring":
@@ -100,26 +103,26 @@ class Solution:
         """Whether the tolerance is met."""
         return self.bounds.meets(self.limits)
 
-    def narrow(self, may_give_up: bool = False) -> bool:
-        """Do the work. With `may_give_up`, return False as soon as an estimate would say more."""
+    def narrow(self, may_give_up: bool = False, limits: Limits | None = None) -> bool:
+        """Do the work, to the tolerance of `limits` or else of the parts.
+
+        With `may_give_up`, return False as soon as an estimate would say more.
+        """
+        limits = limits or self.limits
         for core in self.cores:
             if core.bounds.is_exact:
                 continue
-            if self.limits.rtol == 0:
+            if limits.rtol == 0:
                 core.solve_exactly()
             else:
                 core.solve_if_cheap()
-        while not self.converged:
+        while not self.bounds.meets(limits):
             loose = [core for core in self.cores if not core.bounds.is_exact]
             widest = max(loose, key=lambda core: (not core.stuck, core.bounds.width))
             bounds = self.bounds
             # A core's width counts only as far as the other parts work.
             weight = bounds.best.works / max(widest.bounds.best.works, 1e-300)
-            width = (
-                self.limits.tolerance(bounds.value.works, bounds.best.fails)
-                / len(loose)
-                / max(weight, 1e-300)
-            )
+            width = limits.tolerance(bounds.value.works, bounds.best.fails) / len(loose) / max(weight, 1e-300)
             if widest.wants_excerpts(width):
                 self._narrow_by_excerpts(widest, width)
                 continue

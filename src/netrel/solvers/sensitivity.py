@@ -30,9 +30,9 @@ class Sensitivity(NamedTuple):
 
 
 def parts_to_rank(network: Network, limits: Limits, budget: Budget) -> Parts:
-    """No estimate can stand in here, so factoring gets the whole budget, as if `rtol` were 0."""
+    """No estimate can stand in here, so factoring gets the whole budget."""
     with _advising(network):
-        return Parts(network, replace(limits, rtol=0), budget)
+        return Parts(network, limits, budget, may_sample=False)
 
 
 def sensitivity(
@@ -72,14 +72,11 @@ def sensitivity(
 
 def _narrow(solution: Solution, limits: Limits) -> None:
     """To the tolerance, and then to a fair width as far as the limits allow."""
-    solution.limits = limits
     if not solution.narrow(may_give_up=True):
         raise TooHardError("The network is too wide to bound at these probabilities within the limits.")
     bounds, fair = solution.bounds, replace(limits, rtol=max(limits.rtol, _FAIR_WIDTH), atol=0)
     if bounds.best.fails and bounds.worst.works and not bounds.meets(fair):
-        solution.limits = fair
-        solution.narrow(may_give_up=True)
-        solution.limits = limits
+        solution.narrow(may_give_up=True, limits=fair)
 
 
 @contextmanager
