@@ -266,9 +266,8 @@ ANALYSES |= {f.__name__: f for f in (cuts, paths, pairs, upgrade, report, check)
 def test_crossed(analysis, kind, expected, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     case = case_of(kind)
-    if (
-        "time_limit" in case.options
-    ):  # a clock that counts looks at it, so that a busy machine changes nothing
+    if "time_limit" in case.options:
+        # This clock moves only when it is read, so a busy machine changes nothing.
         monkeypatch.setattr(Budget, "now", partial(next, itertools.count(0, 0.002)))
     before = copy.deepcopy(case.graph)
     try:

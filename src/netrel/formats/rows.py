@@ -21,7 +21,7 @@ from netrel.formats.headings import (
     unit_in,
 )
 from netrel.formats.source import FilePath, Source, read_source
-from netrel.vocabulary import squeezed
+from netrel.vocabulary import one_line, squeezed
 
 _TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?|average:?", re.I)
 
@@ -125,7 +125,7 @@ def below(grid: Grid, at: int, named: bool = True) -> Table:
         table.rows = [row for row in rows if row.cells != header]  # as where two files were joined
         _take_units(table)
     _drop_total(table)
-    table.header = [" ".join(name.split()) or f"column{number}" for number, name in enumerate(header, 1)]
+    table.header = [one_line(name) or f"column{number}" for number, name in enumerate(header, 1)]
     return table
 
 

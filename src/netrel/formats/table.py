@@ -15,7 +15,7 @@ from netrel.formats.options import Reading
 from netrel.formats.renaming import chosen_for, rename
 from netrel.formats.rows import Table, grid_of
 from netrel.formats.source import Source
-from netrel.vocabulary import NUMERIC, canonical, squeezed
+from netrel.vocabulary import NUMERIC, canonical, one_line, squeezed
 
 _NOT_IN_SERVICE = (
     "0",
@@ -65,7 +65,7 @@ def read(draft: Draft, source: Source, text: str, reading: Reading) -> None:
 
 def tidy(name: str) -> str:
     """A name with its spaces and accents in one form."""
-    return " ".join((name if name.isascii() else unicodedata.normalize("NFC", name)).split())
+    return one_line(name if name.isascii() else unicodedata.normalize("NFC", name))
 
 
 class _Tidied(dict[str, str]):

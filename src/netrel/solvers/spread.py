@@ -36,14 +36,14 @@ def spread(
     of `budget` (TooHardError) cancels the tasks that have not begun.
     """
     check_executor(executor)
-    todo = list(tasks)
+    listed = list(tasks)
     if executor is None:
-        return _serially(function, shared, todo, label, budget)
-    size = max(batch, -(-len(todo) // _MOST_JOBS))
+        return _serially(function, shared, listed, label, budget)
+    size = max(batch, -(-len(listed) // _MOST_JOBS))
     futures: list[Future[list[Answer]]] = []
     try:
-        for at in range(0, len(todo), size):
-            futures.append(executor.submit(_run_batch, function, shared, todo[at : at + size]))
+        for at in range(0, len(listed), size):
+            futures.append(executor.submit(_run_batch, function, shared, listed[at : at + size]))
         _await(futures, label, budget)
         return [answer for future in futures for answer in future.result()]
     except Exception as error:
